@@ -33,7 +33,9 @@ WRONG_PLANS = [
 @pytest.mark.parametrize(("plan", "key", "value", "words"), WRONG_PLANS)
 def test_a_wrong_plan_is_refused_at_its_line(plan, key, value, words, cli):
     keys = plan | {key: value}
-    Path("plan.yaml").write_text("".join(f"{name}: {each}\n" for name, each in keys.items()))
+    Path("plan.yaml").write_text(
+        "".join(f"{name}: {each}\n" for name, each in keys.items()), encoding="utf-8"
+    )
     Path("bench.yaml").write_text(yaml.safe_dump(bench_keys()))
     message = cli("run plan.yaml --bench bench.yaml --out run", code=2)
     assert f"plan.yaml, line {list(keys).index(key) + 1}: " in message
@@ -58,8 +60,8 @@ def test_a_wrong_plan_is_refused_at_its_line(plan, key, value, words, cli):
     ],
 )
 def test_a_wrong_bench_is_refused(text, words, cli):
-    Path("plan.yaml").write_text(str(BRDF))
-    Path("bench.yaml").write_text(text)
+    Path("plan.yaml").write_text(str(BRDF), encoding="utf-8")
+    Path("bench.yaml").write_text(text, encoding="utf-8")
     assert words in cli("run plan.yaml --bench bench.yaml --dry-run", code=2)
 
 

@@ -47,7 +47,7 @@ def test_atr_recovers_the_plate_though_frames_are_lost(calibration, tmp_path):
 @pytest.mark.parametrize(("seed", "setup"), [(2, "atr"), (3, "direct")])
 def test_atr_runs_a_calibration_plan_first(seed, setup, tmp_path):
     (tmp_path / "first.yaml").write_text(
-        str(CALIBRATION | {"setup": setup, "temperature_c": [50, 80, 120, 160]})
+        str(CALIBRATION | {"setup": setup, "temperature_c": [50, 80, 120, 160]}), encoding="utf-8"
     )
     bench = small_bench(seed=seed)
     result = thermoptic.run(ATR | {"calibration": tmp_path / "first.yaml"}, bench, tmp_path / "run")

@@ -28,13 +28,15 @@ def test_the_bench_entries_are_valid(page):
 
 def test_a_driver_from_another_package_is_found(tmp_path, monkeypatch, request):
     (tmp_path / "acme_bench.py").write_text(
-        re.search(r"```python\n(.*?)```", OVERVIEW, re.DOTALL)[1]
+        re.search(r"```python\n(.*?)```", OVERVIEW, re.DOTALL)[1], encoding="utf-8"
     )
     installed = tmp_path / "acme_bench-1.dist-info"
     installed.mkdir()
     (installed / "METADATA").write_text("Name: acme-bench\nVersion: 1\n")
     point = re.search(r'"thermometer.acme" = .*', OVERVIEW)[0].replace('"', "")
-    (installed / "entry_points.txt").write_text(f"[thermoptic.devices]\n{point}\n")
+    (installed / "entry_points.txt").write_text(
+        f"[thermoptic.devices]\n{point}\n", encoding="utf-8"
+    )
     (tmp_path / "room.txt").write_text("21.5")
     monkeypatch.syspath_prepend(tmp_path)
     catalogue._installed.cache_clear()

@@ -35,11 +35,11 @@ def test_the_log_keeps_its_earlier_days_and_spares_other_files(tmp_path):
     day, path = Day(GroundSettings(), room_c=22), tmp_path / "weather.csv"
     day.log(path, date(2027, 6, 21))
     day.log(path, date(2027, 6, 22))
-    rows = path.read_text().splitlines()[2:]
+    rows = path.read_text(encoding="utf-8").splitlines()[2:]
     assert rows[0].startswith("2027-06-19T00:00Z,0.00")
     assert len(rows) == 5 * len(HOURS)
 
     path.write_text("a real station's log")
     with pytest.raises(DeviceError, match="would write its weather over"):
         day.log(path, date(2027, 6, 21))
-    assert path.read_text() == "a real station's log"
+    assert path.read_text(encoding="utf-8") == "a real station's log"

@@ -50,7 +50,7 @@ def test_every_starter_plan_fits_the_starter_bench(cli):
 def test_init_keeps_files_that_exist(cli):
     Path("bench.yaml").write_text("mine")
     assert "is kept" in cli("init .", code=2)
-    assert Path("bench.yaml").read_text() == "mine"
+    assert Path("bench.yaml").read_text(encoding="utf-8") == "mine"
     assert not Path("plans").exists()
 
 

@@ -73,7 +73,7 @@ def test_a_swept_list_is_one_value():
 @pytest.mark.parametrize("listed", [[], ["plans/cal.yaml"]])
 def test_a_calibration_plan_runs_once_for_all_that_name_it(tmp_path, listed):
     (tmp_path / "plans").mkdir()
-    (tmp_path / "plans" / "cal.yaml").write_text(CALIBRATION_TEXT)
+    (tmp_path / "plans" / "cal.yaml").write_text(CALIBRATION_TEXT, encoding="utf-8")
     (tmp_path / "plans" / "atr.yaml").write_text("plan: atr\ncalibration: cal.yaml\n")
     plans = [*listed, "plans/atr.yaml", BRDF | {"calibration": "plans/cal.yaml"}, *listed]
     first, *rest = entries(tmp_path, plans=plans, repeats=2, sweep={"frames": [16, 32]})
@@ -84,7 +84,7 @@ def test_a_calibration_plan_runs_once_for_all_that_name_it(tmp_path, listed):
 def test_a_swept_path_starts_at_the_campaigns_file(tmp_path):
     (tmp_path / "plans").mkdir()
     (tmp_path / "plans" / "atr.yaml").write_text("plan: atr\n")
-    (tmp_path / "cal.yaml").write_text(CALIBRATION_TEXT)
+    (tmp_path / "cal.yaml").write_text(CALIBRATION_TEXT, encoding="utf-8")
     found = entries(tmp_path, plans="plans/atr.yaml", sweep={"calibration": [None, "cal.yaml"]})
     assert [entry.keys.get("calibration") for entry in found] == [None, None, "../0001-cal"]
     assert found[2].swept == {"calibration": "cal.yaml"}

@@ -57,7 +57,7 @@ def test_a_samples_prompt_comes_again_only_if_it_was_taken_off(assistant):
 
 
 def test_a_source_that_was_covered_for_the_calibration_is_uncovered(assistant, tmp_path):
-    (tmp_path / "cal.yaml").write_text(CALIBRATION_TEXT)
+    (tmp_path / "cal.yaml").write_text(CALIBRATION_TEXT, encoding="utf-8")
     night = campaign(tmp_path, plans=ATR | {"calibration": "cal.yaml"}, repeats=2)
     calibration, first, second = night.check(assistant.bench).entries
     assert "Cover the source" in str(calibration.schedule(assistant.bench, tmp_path).steps)

@@ -54,7 +54,7 @@ MANY = "{start: 2, stop: 1999, step: 1}"
 )
 def test_a_fault_is_found_at_its_line_before_anything_moves(tmp_path, mocker, text, place, words):
     for name, content in (FILES | {"campaign.yaml": f"plan: campaign\n{text}\n"}).items():
-        (tmp_path / name).write_text(content)
+        (tmp_path / name).write_text(content, encoding="utf-8")
     connect = mocker.patch("drivers.device.Device.connect")
     with pytest.raises(thermoptic.InputError) as caught:
         thermoptic.run(tmp_path / "campaign.yaml", small_bench(), tmp_path / "out")

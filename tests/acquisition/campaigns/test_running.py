@@ -132,7 +132,7 @@ def test_by_default_a_fault_stops_it_and_names_the_run(night, mocker):
 
 
 def test_frames_are_still_taken_when_the_calibration_was_skipped(night, mocker):
-    (night.parent / "cal.yaml").write_text(CALIBRATION_TEXT)
+    (night.parent / "cal.yaml").write_text(CALIBRATION_TEXT, encoding="utf-8")
     bench = small_bench()
     fault = breaking(bench, mocker, "blackbody", "settle", "cal")
     plan = ATR | {"sample": "plate", "calibration": "cal.yaml"}
@@ -143,7 +143,7 @@ def test_frames_are_still_taken_when_the_calibration_was_skipped(night, mocker):
 
 
 def test_by_default_it_stops_at_a_calibration_that_cannot_be_used(night):
-    (night.parent / "cal.yaml").write_text(CALIBRATION_TEXT)
+    (night.parent / "cal.yaml").write_text(CALIBRATION_TEXT, encoding="utf-8")
     work = campaign(night.parent, plans=ATR | {"calibration": "cal.yaml"})
 
     def spoil(run):
@@ -158,7 +158,7 @@ def test_it_needs_nothing_outside_its_folder(calibration, tmp_path):
     lab, moved = tmp_path / "lab", tmp_path / "elsewhere" / "night"
     shutil.copytree(calibration / "result", lab / "old")
     (lab / "lens.txt").write_text("2.0 1\n4.0 1\n6.0 1\n")
-    (lab / "cal.yaml").write_text(CALIBRATION_TEXT + "response: lens.txt\n")
+    (lab / "cal.yaml").write_text(CALIBRATION_TEXT + "response: lens.txt\n", encoding="utf-8")
     plans = [ATR | {"calibration": name} for name in ("old", "cal.yaml")]
     with pytest.raises(KeyboardInterrupt):
         record(

@@ -20,7 +20,9 @@ FILM = HEATED | {"duration_s": 1, "frames": 64}
 
 @pytest.mark.slow
 def test_black_paint_is_followed_to_400_c_after_a_calibration_that_runs_first(tmp_path):
-    (tmp_path / "first.yaml").write_text(str(HOT_CALIBRATION | {"setup": "direct"}))
+    (tmp_path / "first.yaml").write_text(
+        str(HOT_CALIBRATION | {"setup": "direct"}), encoding="utf-8"
+    )
     plan = FILM | {"sample": "black-paint", "calibration": tmp_path / "first.yaml", "source_c": 200}
     run = cut_off(plan, bench := heating_bench(2, 20, 1), tmp_path / "run", "Work out")
     result = thermoptic.resume(run, bench := reopened(bench))

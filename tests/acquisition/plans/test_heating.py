@@ -165,7 +165,7 @@ def test_a_camera_that_gives_temperatures_needs_no_calibration(tmp_path):
 def test_a_wrong_plan_is_refused_at_its_line(changes, key, value, words, plans, tmp_path):
     keys = plans["thin"] | changes | {"calibration": plans["thin"]["calibration"], key: value}
     path = tmp_path / "plan.yaml"
-    path.write_text("".join(f"{name}: {each}\n" for name, each in keys.items()))
+    path.write_text("".join(f"{name}: {each}\n" for name, each in keys.items()), encoding="utf-8")
     with pytest.raises(thermoptic.InputError) as refusal:
         thermoptic.preview(path, plate_bench())
     assert f"plan.yaml, line {list(keys).index(key) + 1}: " in str(refusal.value)

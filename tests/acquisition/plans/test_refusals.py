@@ -51,8 +51,8 @@ WRONG = [
 def test_a_wrong_plan_is_refused_at_its_line(plan, key, value, words, two_ranges, tmp_path):
     keys = plan | {key: value}
     lines = (f"{name}: {two_ranges if each == 'made' else each}\n" for name, each in keys.items())
-    (tmp_path / "plan.yaml").write_text("".join(lines))
-    (tmp_path / "first.yaml").write_text(str(CALIBRATION))
+    (tmp_path / "plan.yaml").write_text("".join(lines), encoding="utf-8")
+    (tmp_path / "first.yaml").write_text(str(CALIBRATION), encoding="utf-8")
     with pytest.raises(thermoptic.InputError) as refusal:
         thermoptic.preview(tmp_path / "plan.yaml", filtered_bench())
     assert f"plan.yaml, line {list(keys).index(key) + 1}: " in str(refusal.value)

@@ -51,7 +51,9 @@ def test_tables_list_every_key_and_profile_with_the_true_defaults():
 
 def test_example_lists_the_producers(viky, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("GENICAM_GENTL64_PATH", str(viky.producer.parent))
-    (tmp_path / "example.py").write_text(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1])
+    (tmp_path / "example.py").write_text(
+        re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], encoding="utf-8"
+    )
     runpy.run_path(str(tmp_path / "example.py"))
     assert capsys.readouterr().out == f"{viky.producer.resolve()}\n"
 

@@ -216,7 +216,7 @@ def test_ordinary_file_is_not_written_to(tmp_path):
     path.write_text("keep")
     with pytest.raises(DeviceError, match="as a serial port"):
         greet({"port": str(path)})
-    assert path.read_text() == "keep"
+    assert path.read_text(encoding="utf-8") == "keep"
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,10 @@ def test_the_manuals_example_fails_on_its_gain_alone(tmp_path):
     camera.gain *= 1.03
     camera.save(tmp_path / "today.npy", camera.blackbody_rate(120), 300, 8)
     job = tmp_path / "drift.yaml"
-    job.write_text(job.read_text().replace("tolerance_k: 1", "tolerance_k: 5"))
+    job.write_text(
+        job.read_text(encoding="utf-8").replace("tolerance_k: 1", "tolerance_k: 5"),
+        encoding="utf-8",
+    )
     summary = Processed(job).summary
     assert abs(summary["error_k"]) < 5
     assert summary["verdict"] == "fail"

@@ -12,7 +12,7 @@ HEADINGS = "temperature_c,integration_time_us,signal_dl"
 
 def table_job(folder, rows, headings=HEADINGS, **keys):
     lines = [headings, *(",".join(map(str, row)) for row in rows)]
-    (folder / "points.csv").write_text("\n".join(lines))
+    (folder / "points.csv").write_text("\n".join(lines), encoding="utf-8")
     return Camera().calibration_keys() | {"table": "points.csv"} | keys
 
 
@@ -111,7 +111,7 @@ def test_a_wrong_key_is_refused(tmp_path, keys, cause):
     ],
 )
 def test_a_wrong_response_is_refused(tmp_path, curve, cause):
-    (tmp_path / "curve.txt").write_text(curve)
+    (tmp_path / "curve.txt").write_text(curve, encoding="utf-8")
     job = table_job(tmp_path, [(30, 300, 3000)], response="curve.txt")
     assert cause in refusal(tmp_path, job)
 

@@ -19,7 +19,7 @@ def flux_error(result):
 def timed(folder, frames):
     job = PLATE.job(folder, RISE_K[frames])
     times = np.datetime64("2024-05-01T10:00:00.000") + frames * np.timedelta64(20, "ms")
-    (folder / "times.csv").write_text("\n".join(["time", *map(str, times)]))
+    (folder / "times.csv").write_text("\n".join(["time", *map(str, times)]), encoding="utf-8")
     job["frames"] = {"file": "plate.npy", "unit": "K", "times": "times.csv"}
     return job
 

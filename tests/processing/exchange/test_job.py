@@ -20,7 +20,7 @@ def paint(beam, out):
 
 @pytest.fixture
 def job(tmp_path):
-    (tmp_path / "lab.astm").write_text(astm_text(paint))
+    (tmp_path / "lab.astm").write_text(astm_text(paint), encoding="utf-8")
     return {"kind": "brdf-file", "file": "lab.astm", "fit": "ggx"}
 
 
@@ -45,7 +45,7 @@ def test_each_wavelength_and_incidence_gets_its_fit_and_the_report_shows_them(tm
 
 def test_one_fit_may_serve_all_incidences_and_find_a_stretched_lobe(tmp_path, job):
     text = astm_text(lambda b, o: lobes.ggx(b, o, 0.8, 0.2, 0.4, 150), sides=(-170, 170))
-    (tmp_path / "lab.astm").write_text(text)
+    (tmp_path / "lab.astm").write_text(text, encoding="utf-8")
     (entry,) = process(tmp_path, job | {"joint": True, "wavelength_um": 0.45}).summary["fit"]
     assert [entry[key] for key in ("alpha_y", "axis_deg")] == pytest.approx([0.4, 150], 1e-3)
     assert len({row["alpha_x"] for row in entry["incidences"]}) == 1
@@ -76,4 +76,4 @@ def test_a_maps_report_marks_the_emissivity_as_extrapolated(ground):
 def test_the_manual_works(cli, ground, blank_reports):
     shutil.copytree(ground.folder, "ground")
     test_examples.test_every_example_on_the_page_works("methods/brdf-models.md", cli)
-    assert '"model": "ggx"' in Path("other-lab/summary.json").read_text()
+    assert '"model": "ggx"' in Path("other-lab/summary.json").read_text(encoding="utf-8")

@@ -151,7 +151,7 @@ def test_a_damaged_file_is_refused_or_gives_directions_above_the_horizon(is_astm
 
 
 def test_info_describes_a_file(cli):
-    Path("lab.ASTM").write_text(ASTM)
+    Path("lab.ASTM").write_text(ASTM, encoding="utf-8")
     printed = " ".join(cli("info lab.ASTM").split())
     assert "Wavelengths 0.55 µm, 4.5 µm Incidences 30°" in printed
     assert "SAMPLE_NAME Grey, matt" in printed

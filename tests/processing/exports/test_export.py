@@ -36,7 +36,7 @@ def test_a_file_is_replaced_only_with_force(film, out, taken):
 def test_a_file_that_appears_meanwhile_is_kept(film):
     with pytest.raises(InputError, match="exists"):
         convert(film, "out.npy", on_progress=lambda _: Path("out.npy").write_text("mine"))
-    assert Path("out.npy").read_text() == "mine"
+    assert Path("out.npy").read_text(encoding="utf-8") == "mine"
 
 
 def test_the_input_is_never_replaced(plate):

@@ -213,7 +213,7 @@ def test_lists_and_tables_become_csv_with_their_coordinates():
 
 def test_exported_text_cannot_become_a_formula(odd):
     np.save("in.npy", [[-np.inf, np.inf, -1.5]])
-    assert convert("in.npy", "image.csv").files[0].read_text() == "NaN,NaN,-1.5\n"
+    assert convert("in.npy", "image.csv").files[0].read_text(encoding="utf-8") == "NaN,NaN,-1.5\n"
     for name in ("sample", "mean", "region"):
         text = convert("odd", f"{name}.csv", variable=name).files[0].read_text("utf-8-sig")
         assert "calc" in text

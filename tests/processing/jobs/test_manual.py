@@ -52,7 +52,7 @@ def test_the_models_err_as_the_page_lists(folder):
 
 def test_the_recordings_give_the_pixels_gains(folder):
     camera = Camera(gain_spread=0.02)
-    for point in yaml.safe_load((folder / "recorded.yaml").read_text())["points"]:
+    for point in yaml.safe_load((folder / "recorded.yaml").read_text(encoding="utf-8"))["points"]:
         rate, frames = camera.blackbody_rate(point["temperature_c"]), point["frames"]
         camera.save(folder / frames["file"], rate, frames["integration_time_us"], 4)
     found = Processed(folder / "recorded.yaml")

@@ -36,14 +36,16 @@ def _dates(times_s):
 
 def save(folder, times_s, kelvin):
     np.save(folder / "ground.npy", kelvin.astype(np.float32))
-    (folder / "times.csv").write_text("\n".join(["time", *map(str, _dates(times_s))]))
+    (folder / "times.csv").write_text(
+        "\n".join(["time", *map(str, _dates(times_s))]), encoding="utf-8"
+    )
     hours_s = np.arange(49) * 1800
     rows = [
         f"{d},{s:.2f},320,16.85,2"
         for d, s in zip(_dates(hours_s), solar_w_m2(hours_s), strict=True)
     ]
     header = "time,solar_w_m2,sky_w_m2,air_c,wind_m_s"
-    (folder / "weather.csv").write_text("\n".join([header, *rows]))
+    (folder / "weather.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
     return {"file": "ground.npy", "unit": "K", "times": "times.csv"}
 
 

@@ -13,7 +13,7 @@ def opened(folder, spec):
 def timed(folder, seconds):
     np.save(folder / "frames.npy", FRAMES)
     rows = [f"2024-08-27 14:{second // 60:02}:{second % 60:02}" for second in seconds]
-    (folder / "times.csv").write_text("\n".join(["time", *rows]))
+    (folder / "times.csv").write_text("\n".join(["time", *rows]), encoding="utf-8")
     return opened(folder, {"file": "frames.npy", "times": "times.csv"})
 
 

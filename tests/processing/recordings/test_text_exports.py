@@ -149,7 +149,9 @@ def test_numbered_exports_keep_their_times_across_midnight(tmp_path):
 
 def test_stamps_that_disagree_with_the_rate_win_with_a_warning(tmp_path):
     for number, frame in enumerate(FRAMES):
-        (tmp_path / f"f{number}.csv").write_text(research_ir(frame, f"240:14:30:0{number}.000"))
+        (tmp_path / f"f{number}.csv").write_text(
+            research_ir(frame, f"240:14:30:0{number}.000"), encoding="utf-8"
+        )
     film = open_files(tmp_path / "f*.csv")
     assert film.times_s().tolist() == [0, 1, 2, 3, 4]
     assert "says 50 Hz" in film.warnings[0]
@@ -158,7 +160,7 @@ def test_stamps_that_disagree_with_the_rate_win_with_a_warning(tmp_path):
 def test_numbered_files_are_not_kept_in_memory(tmp_path):
     text = matrix(np.full((60, 80), 21.5))
     for number in range(20):
-        (tmp_path / f"f{number}.csv").write_text(text)
+        (tmp_path / f"f{number}.csv").write_text(text, encoding="utf-8")
     open_files(tmp_path / "f0.csv").read(0, 1)
     tracemalloc.start()
     film = open_files(tmp_path / "f*.csv")

@@ -34,7 +34,9 @@ def test_every_variable_has_its_unit_and_the_flags_follow_cf(folder):
 
 
 def test_the_summary_is_strict_json(folder):
-    summary = json.loads((folder / "summary.json").read_text(), parse_constant=pytest.fail)
+    summary = json.loads(
+        (folder / "summary.json").read_text(encoding="utf-8"), parse_constant=pytest.fail
+    )
     assert summary["figures"] == [1.5, None, 3, [None]]
     assert [name for name, count in summary["flags"].items() if count] == [
         "above_linear_range",
@@ -53,7 +55,7 @@ def test_a_result_is_found_from_its_files_and_from_its_run(folder):
     ("text", "cause"), [("{", "damaged"), ("[]", "damaged"), ('{"format_version": 2}', "Upgrade")]
 )
 def test_a_summary_that_cannot_be_trusted_is_refused(folder, text, cause):
-    (folder / "summary.json").write_text(text)
+    (folder / "summary.json").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=cause):
         read_result(folder)
 

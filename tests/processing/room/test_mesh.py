@@ -108,7 +108,7 @@ def test_stl_surfaces_are_named_by_solid_or_by_file(tmp_path):
         wall = trimesh.Trimesh(corners, [[0, 1, 2], [0, 2, 3]], metadata={"name": name})
         wall.export(tmp_path / f"{name}.stl")
         text += wall.export(file_type="stl_ascii")
-    (tmp_path / "all.STL").write_text(text)
+    (tmp_path / "all.STL").write_text(text, encoding="utf-8")
     for files in tmp_path / "all.STL", [tmp_path / f"{name}.stl" for name in WALLS]:
         hits = first_hits(room(keys={"mesh": {"files": files}}), [1, 1, 1], np.eye(3))
         assert hits.surface.tolist() == [1, 3, 5]
@@ -118,7 +118,7 @@ def test_stl_surfaces_are_named_by_solid_or_by_file(tmp_path):
 def test_a_concave_face_keeps_its_area(tmp_path, first):
     outline = [[0, 0], [2, 0], [4, 0], [4, 1], [1, 1], [1, 3], [0, 3]]
     corners = np.roll(np.pad(outline, ((0, 0), (0, 1))), first, axis=0)
-    (tmp_path / "l.obj").write_text(obj([("floor", corners)]))
+    (tmp_path / "l.obj").write_text(obj([("floor", corners)]), encoding="utf-8")
     areas = area_vectors(read_drawing(tmp_path / "l.obj").triangles)[:, 2]
     assert areas.sum() == np.abs(areas).sum() == 6
 

@@ -85,7 +85,9 @@ def test_a_calibration_takes_out_the_pixels_gains_and_the_bad_ones(tmp_path):
 def test_a_diffuse_standard_with_a_logged_power_serves_too(tmp_path):
     scene = ScreenScene(1)
     job = scene.job(tmp_path)
-    (tmp_path / "gold.csv").write_text(f"time_s,power_w\n0,{MIRROR_W}\n1,{MIRROR_W}\n")
+    (tmp_path / "gold.csv").write_text(
+        f"time_s,power_w\n0,{MIRROR_W}\n1,{MIRROR_W}\n", encoding="utf-8"
+    )
     rate = scene.rate(MIRROR_W * 0.94 / np.pi * scene.rays[..., 2])
     gold = scene.lit(tmp_path, "gold", rate, 2000, 4) | {"frame_rate_hz": 10, "power": "gold.csv"}
     job |= {"reference": gold, "standard": {"type": "diffuse", "reflectance": 0.94}}

@@ -104,7 +104,7 @@ class Camera:
                 if level > 12000:
                     level = 12000 + 4383 * np.tanh((level - 12000) / 4383)
                 rows.append(f"{temperature_c},{time_us},{level:.3f}")
-        (folder / "blackbody.csv").write_text("\n".join(rows) + "\n")
+        (folder / "blackbody.csv").write_text("\n".join(rows) + "\n", encoding="utf-8")
         return self.calibration_keys() | {"table": "blackbody.csv"}
 
     def recorded_job(

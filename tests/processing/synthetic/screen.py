@@ -74,7 +74,7 @@ class ScreenScene:
         log = [
             f"{time_s},{self.power_w(time_s)}" for time_s in (-0.1, 0.13, self.times_s[-1] + 0.1)
         ]
-        (folder / "power.csv").write_text("\n".join(["time_s,power_w", *log]))
+        (folder / "power.csv").write_text("\n".join(["time_s,power_w", *log]), encoding="utf-8")
         intensity = self.brdf * self.rays[..., 2] * self.power_w(self.times_s)[:, None, None]
         sample = self.lit(folder, "sample", self.rate(intensity), 1000)
         return {

@@ -68,11 +68,11 @@ def day_job(folder, weather, times_s, kelvin, **keys):
         return (START + np.asarray(seconds).astype("timedelta64[s]")).astype(str)
 
     np.save(folder / "ground.npy", kelvin.astype(np.float32))
-    (folder / "times.csv").write_text("\n".join(["time", *dates(times_s)]))
+    (folder / "times.csv").write_text("\n".join(["time", *dates(times_s)]), encoding="utf-8")
     columns = weather.solar_w_m2, weather.sky_w_m2, weather.air_k - 273.15, weather.wind_m_s
     rows = [",".join(map(str, row)) for row in zip(dates(weather.times_s), *columns, strict=True)]
     header = "time,solar_w_m2,sky_w_m2,air_c,wind_m_s"
-    (folder / "weather.csv").write_text("\n".join([header, *rows]))
+    (folder / "weather.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
     frames = {"file": "ground.npy", "unit": "K", "times": "times.csv"}
     job = {"kind": "thermal-inertia", "frames": frames, "weather": "weather.csv"}
     return job | {"emissivity": 0.95} | keys

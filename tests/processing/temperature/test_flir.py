@@ -174,7 +174,9 @@ def test_the_jobs_calibration_wins(tmp_path, save, camera, job_for):
 
 def test_the_manuals_example(tmp_path):
     page = (Path(__file__).parents[3] / "docs/methods/temperature.md").read_text(encoding="utf-8")
-    (tmp_path / "wall.yaml").write_text(re.search(r'"wall.yaml"\n(.*?)```', page, re.DOTALL)[1])
+    (tmp_path / "wall.yaml").write_text(
+        re.search(r'"wall.yaml"\n(.*?)```', page, re.DOTALL)[1], encoding="utf-8"
+    )
     frame = counts(RAMP_C, emissivity=0.93, reflected_c=-5, distance_m=12, humidity=0.7)
     (tmp_path / "FLIR0042.jpg").write_bytes(flir.jpeg(*flir.flir_segments(flir.block(frame))))
     assert error_k(Processed(tmp_path / "wall.yaml")) < HALF_A_COUNT_K

@@ -14,7 +14,7 @@ def write_job(folder, kelvin=300.0):
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     write_frame(folder / "frame-1.npy", kelvin)
-    (folder / "job.yaml").write_text(JOB)
+    (folder / "job.yaml").write_text(JOB, encoding="utf-8")
     return folder / "job.yaml"
 
 

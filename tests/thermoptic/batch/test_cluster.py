@@ -71,7 +71,7 @@ def test_two_worker_processes_give_what_one_does_even_when_killed(tmp_path, monk
     alone = process_many(names, "alone")
     for life in ("killed-once/life-1", *(f"kills-all/life-{n}" for n in range(9))):
         Path(life).touch()
-    (tmp_path / "mortal.py").write_text(MORTAL_WORKER)
+    (tmp_path / "mortal.py").write_text(MORTAL_WORKER, encoding="utf-8")
     before, opened = listening(), set()
 
     with dask.config.set({"distributed.worker.preload": [str(tmp_path / "mortal.py")]}):

@@ -47,7 +47,7 @@ def test_an_unchanged_input_is_skipped_unread(done, cli, mocker):
 
 def test_a_new_time_or_comment_is_no_change(done, cli):
     os.utime("a/frame-1.npy", (1e9, 1e9))
-    Path("a/job.yaml").write_text(f"# checked\n{JOB}")
+    Path("a/job.yaml").write_text(f"# checked\n{JOB}", encoding="utf-8")
     assert "is up to date" in cli(LINE)
 
 
@@ -56,7 +56,11 @@ def test_a_new_time_or_comment_is_no_change(done, cli):
     [
         (lambda: write_frame("a/frame-1.npy", 310), "frame-1.npy has changed", [310]),
         (lambda: write_frame("a/frame-2.npy", 320), "frame-2.npy is new", [300, 320]),
-        (lambda: Path("a/job.yaml").write_text(JOB + "title: B"), "job has changed", [300]),
+        (
+            lambda: Path("a/job.yaml").write_text(JOB + "title: B", encoding="utf-8"),
+            "job has changed",
+            [300],
+        ),
         (set_version, "from thermoptic 0.0.1", [300]),
         (forget_sources, "does not record", [300]),
         (lambda: Path("result/report.html").unlink(), "report.html is missing", [300]),

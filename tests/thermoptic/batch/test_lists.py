@@ -131,7 +131,7 @@ def test_someone_elses_file_is_kept(cli):
     Path("result/.partial-old").mkdir(parents=True)
     Path("result/report.html").write_text("mine")
     assert "in the way" in cli("process a --out result", code=2)
-    assert Path("result/report.html").read_text() == "mine"
+    assert Path("result/report.html").read_text(encoding="utf-8") == "mine"
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ sample: "{SAMPLE}"
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
     folder = tmp_path_factory.mktemp("console")
-    (folder / "atr.yaml").write_text(PLAN)
+    (folder / "atr.yaml").write_text(PLAN, encoding="utf-8")
     fit_meter(folder, "{driver: simulated}")
     plan = {
         "plan": "calibration",
@@ -88,7 +88,7 @@ def write_film(folder):
 
 
 def fit_meter(folder, entry):
-    (folder / "bench.yaml").write_text(BENCH.replace("METER", entry))
+    (folder / "bench.yaml").write_text(BENCH.replace("METER", entry), encoding="utf-8")
 
 
 def press(within, name):

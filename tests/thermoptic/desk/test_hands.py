@@ -51,7 +51,7 @@ def test_every_control_of_the_practice_bench_works(tmp_path):
     (tmp_path / "plans").mkdir()
     (tmp_path / "plans/atr.yaml").write_text("mine")
     desk = Desk(tmp_path)
-    assert (tmp_path / "plans/atr.yaml").read_text() == "mine"
+    assert (tmp_path / "plans/atr.yaml").read_text(encoding="utf-8") == "mine"
     assert desk.library.estimate("plans/calibration.yaml").preview.seconds < 120
     for panel in desk.hands.view().panels:
         for knob in panel.knobs:

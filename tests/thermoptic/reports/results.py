@@ -79,7 +79,7 @@ def calibration_job(folder, levels_c=LEVELS_C, times_us=(100, 200), errors_k=Non
     for level in levels_c:
         true_rate = rate(level + (errors_k or {}).get(level, 0))
         rows += [f"{level},{t},{min(OFFSET_DL + t * true_rate, 16383):.3f}" for t in times_us]
-    (folder / "points.csv").write_text("\n".join(rows))
+    (folder / "points.csv").write_text("\n".join(rows), encoding="utf-8")
     keys = {"band_um": BAND_UM, "linear_range_dl": (2000, 12000), "ambient_c": 22}
     return {"kind": "calibration", "table": "points.csv", **keys}
 
