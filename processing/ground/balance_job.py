@@ -15,11 +15,13 @@ from processing.jobs.work import Work
 from processing.results.flags import Flag, flag_where
 from processing.results.writer import IMAGE, ResultWriter
 from processing.robust import median
+from processing.weather.plausible import hours_of_day_seen
 from processing.weather.weather import Weather
 
 MOST_FRAMES = 10_000
 _POOR_FIT_K = 2.0
 _DIM_W_M2 = 10.0
+_FEWEST_HOURS = 8.0
 
 
 class BalanceJob(BalanceKeys, Job):
@@ -42,8 +44,11 @@ class BalanceJob(BalanceKeys, Job):
         """None if it is to be estimated, which takes light."""
         if not isinstance(self.albedo, str):
             return self.albedo
-        if weather.solar_w_m2.max() < _DIM_W_M2:
-            raise InputError("the weather has no sun, so the albedo cannot be estimated. Give it.")
+        if (brightest := weather.solar_w_m2.max()) < _DIM_W_M2:
+            raise InputError(
+                "the weather has no sun, so the albedo cannot be estimated: solar_w_m2 peaks at "
+                f"{brightest:.3g}. If that is in kW/m², convert it. Otherwise give `albedo`."
+            )
         return None
 
     def fit_summary(
@@ -75,8 +80,22 @@ class BalanceJob(BalanceKeys, Job):
             work.warn(f"The model misses a typical pixel by {misfit_k:.1f} K. {advice}")
         undetermined = _undetermined(found, is_fixed)
         for label, region in self.regions.items():
-            if undetermined[region.window].any():
+            if not undetermined[region.window].any():
+                continue
+            if is_fixed[region.window].any():
                 work.warn(f"The means of region {label} leave out its undetermined pixels.")
+            else:
+                work.warn(f"The frames fix no pixel of region {label}, so its mean is blank.")
+
+
+def warn_of_a_short_day(times_s: Array, work: Work) -> None:
+    """A few hours fit well with almost any model, so the misfit would not give the warning."""
+    if (seen_h := hours_of_day_seen(times_s)) < _FEWEST_HOURS:
+        work.warn(
+            f"The frames cover only {seen_h:.2g} h of the day. An error in the weather or the "
+            "model then passes into the result, and shows in neither the misfit nor `_u`. "
+            "Record both the afternoon and the hours before dawn."
+        )
 
 
 def temperatures(series: Series) -> Blocks:

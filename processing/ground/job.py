@@ -5,7 +5,12 @@ from typing import Literal
 import numpy as np
 
 from processing.arrays import Mask
-from processing.ground.balance_job import BalanceJob, temperatures, write_modelled
+from processing.ground.balance_job import (
+    BalanceJob,
+    temperatures,
+    warn_of_a_short_day,
+    write_modelled,
+)
 from processing.ground.family import INERTIA_RANGE, Family
 from processing.ground.grains import DRY_GROUND, GrainTable, grain_class
 from processing.ground.inertia import Blocks, Inertia, fit_inertia, records
@@ -42,6 +47,7 @@ class ThermalInertiaJob(BalanceJob):
     def compute(self, work: Work, result: ResultWriter) -> None:
         series = self.open_frames(work, result, unknowns=1)
         weather, times_s = load_weather(self.weather, series, work)
+        warn_of_a_short_day(times_s, work)
         family = Family(weather, times_s, self.emissivity, self.given_albedo(weather))
         blocks = temperatures(series)
         work.advance(0, len(series), "Fitting")
@@ -77,8 +83,8 @@ class ThermalInertiaJob(BalanceJob):
 
     def _remark(self, found: Inertia, is_fixed: Mask, work: Work) -> None:
         advice = (
-            "Check the clocks and the convection scale. The ground may also be shaded, sloping, "
-            "damp or layered."
+            "Check the clocks, the units and the convection scale. The ground may also be shaded, "
+            "sloping, damp or layered."
         )
         self.remark_on_fit(found, is_fixed, work, advice)
         if beyond := np.count_nonzero(found.match.edge.any(axis=1)):

@@ -15,6 +15,7 @@ from processing.weather.files import EPOCH
 from processing.weather.keys import CLEAR_DAY_KEYS, WeatherSpec
 from processing.weather.log import Log, named_files, read_log
 from processing.weather.phase import USUAL_LAG_H, lag_behind_sun_h
+from processing.weather.plausible import unlikely_excess_k
 from processing.weather.weather import DAY_S, HOUR_S, Weather, later
 
 LEAD_DAYS = 7
@@ -42,7 +43,7 @@ def load_weather(
     else:
         weather, times_s = _logged(spec, spec.file, series, work, whole_day)
     if whole_day:
-        _check_phase(weather, times_s, series, work)
+        _check_scene(weather, times_s, series, work)
     return weather, times_s
 
 
@@ -128,16 +129,23 @@ def _check_day(weather: Weather, first_frame_s: float, path: Path, work: Work) -
         work.warn(f"solar_w_m2 peaks at {brightest:.4g}, unlike daylight. Is it in W/m²?")
 
 
-def _check_phase(weather: Weather, times_s: Array, series: Series, work: Work) -> None:
-    """A clock in the wrong zone shows as ground that warms before the sun, or long after it."""
+def _check_scene(weather: Weather, times_s: Array, series: Series, work: Work) -> None:
+    """A wrong zone shows as a shift from the sun, and a wrong unit as ground far from the air."""
     chosen = np.unique(np.linspace(0, len(series) - 1, _FRAMES_COMPARED).astype(int))
     scene_k = np.array([series.median_k(index) for index in chosen])
     known = np.isfinite(scene_k)
-    lag_h = lag_behind_sun_h(weather, times_s[chosen][known], scene_k[known])
+    times_s, scene_k = times_s[chosen][known], scene_k[known]
+    lag_h = lag_behind_sun_h(weather, times_s, scene_k)
     if lag_h is not None and not USUAL_LAG_H[0] < lag_h < USUAL_LAG_H[1]:
         work.warn(
             f"The scene warms {abs(lag_h):.1f} h {'after' if lag_h > 0 else 'before'} the sun, "
             "and ground follows it by 0 to 4 h. Check both clocks, and the weather's utc_offset_h."
+        )
+    elif (excess_k := unlikely_excess_k(weather, times_s, scene_k)) is not None:
+        work.warn(
+            f"The scene is {abs(excess_k):.0f} K {'warmer' if excess_k > 0 else 'colder'} than "
+            "the air, which the weather does not explain. Check the frames' `unit` and `scale`, "
+            "and that the weather is in °C and W/m²."
         )
 
 

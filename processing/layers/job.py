@@ -6,7 +6,12 @@ import numpy as np
 
 from processing.arrays import Array
 from processing.errors import InputError
-from processing.ground.balance_job import BalanceJob, temperatures, write_modelled
+from processing.ground.balance_job import (
+    BalanceJob,
+    temperatures,
+    warn_of_a_short_day,
+    write_modelled,
+)
 from processing.ground.inertia import Blocks, Inertia, fit_inertia, records
 from processing.ground.series import Series
 from processing.ground.weather_clock import load_weather
@@ -18,6 +23,9 @@ from processing.layers.section import Line, store_section
 from processing.planck import ZERO_CELSIUS_K
 from processing.results.writer import IMAGE, ResultWriter
 from processing.robust import median
+
+_DENSEST_G_CM3 = 23.0
+_BEST_FOAM_W_MK = 0.1
 
 
 class LayersJob(LayersKeys, BalanceJob):
@@ -42,6 +50,7 @@ class LayersJob(LayersKeys, BalanceJob):
     def compute(self, work: Work, result: ResultWriter) -> None:
         names = [each.name for each in self.unknowns] + ["albedo"] * (self.albedo == "estimate")
         self._check_outputs(names)
+        self._check_densities(work)
         series = self.open_frames(work, result, len(self.unknowns))
         shape = series.image_shape
         line = Line.of(self.section, shape)
@@ -76,12 +85,25 @@ class LayersJob(LayersKeys, BalanceJob):
                     "Remove it, or give its key as `estimate`."
                 )
 
+    def _check_densities(self, work: Work) -> None:
+        """Only a gas or a foam is as light as a number in g/cm³, and those conduct poorly."""
+        for number, layer in enumerate(self.layers, start=1):
+            k = layer.conductivity_w_mk
+            conducts = not isinstance(k, str) and k > _BEST_FOAM_W_MK
+            if conducts and layer.density_kg_m3 < _DENSEST_G_CM3:
+                work.warn(
+                    f"Layer {number} conducts like a solid, but its density_kg_m3 is "
+                    f"{layer.density_kg_m3:g}. If that is in g/cm³, multiply it by 1000."
+                )
+
     def _family(self, series: Series, work: Work) -> LayeredFamily:
         if not series.is_timed:
             raise InputError(
                 "the frames have no times. Give `times` or frame_rate_hz beside their `file`."
             )
         weather, times_s = load_weather(self.weather, series, work, whole_day=self.start_c is None)
+        if self.start_c is None:
+            warn_of_a_short_day(times_s, work)
         albedo = self.given_albedo(weather)
         start_k = None if self.start_c is None else self.start_c + ZERO_CELSIUS_K
         return LayeredFamily(

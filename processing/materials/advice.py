@@ -36,7 +36,7 @@ class Adviser:
         hard = [pair for pair in closest if confusion(distances[pair]) > self.goal]
         if hard:
             first, second = (names[index] for index in hard[0])
-            others = f" So are {len(hard) - 1} more of the pairs." if hard[1:] else ""
+            others = f" They are the closest of {len(hard)} such pairs." if hard[1:] else ""
             work.warn(
                 f"{first} and {second} are hard to separate.{others} The table of pairs gives "
                 "their confusion, and the frames that would help."

@@ -77,6 +77,11 @@ class MaterialsJob(ModelKeys, SeriesKeys, Job):
         blank = np.isnan(labels.material)
         if blank.all():
             raise InputError(f"no pixel has a temperature at {LEAST_MOMENTS} times. Add frames.")
+        if (labels.material[~blank] == NONE_OF_THESE).all():
+            work.warn(
+                "No pixel fits any reference. Check the units, the clocks and each modelled "
+                "reference's albedo, or give the references as regions."
+            )
 
         # A pixel that was judged on its other frames has a value.
         flags = curves.flags & ~np.uint16(BLANKING)

@@ -38,13 +38,15 @@ BLANKING = (
 )
 
 WARNINGS = {
-    Flag.ABOVE_LINEAR_RANGE: "are above the linear range, and blank. Shorten the integration time, "
-    "or choose a hotter range.",
+    Flag.ABOVE_LINEAR_RANGE: "are above the linear range, and blank. A few scattered ones are "
+    "usually hot pixels, and need nothing. For a patch, shorten the integration time, or choose a "
+    "hotter range.",
     Flag.NO_SOLUTION: "have no physical solution, and are blank.",
     Flag.BELOW_LINEAR_RANGE: "are below the linear range. They are kept, but may be biased.",
     Flag.OUTSIDE_CALIBRATION: "lie outside the calibrated temperatures. They are extrapolated.",
     Flag.LOW_EMISSIVITY: "have an emissivity too low to give a temperature.",
-    Flag.NEAR_END_OF_RECORD: "lie near an end of the record. They are kept, but are less sure.",
+    Flag.NEAR_END_OF_RECORD: "are in frames at an end of the record, or beside a break in it. "
+    "That is expected: they have neighbours on one side only, so they are kept but less sure.",
     Flag.CHOPPER_FAULT: "are in frames that the blade cut, or out of lock with it, and are blank.",
     Flag.UNDETERMINED: "cannot be fixed by these frames, and are blank.",
 }

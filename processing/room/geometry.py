@@ -53,6 +53,8 @@ def check_names(needed: Mapping[str, str], given: Collection[str]) -> None:
     missing = [name for name in needed if name not in given]
     if spare:
         remedy = offer(spare[0], (missing or list(needed))[:20])
+        if not missing:
+            remedy = f"Add a part of that name, or correct it. {remedy}"
         raise InputError(f"surfaces: no part of the room is called {quoted(spare[0])}. {remedy}")
     if missing:
         others = f" So do {len(missing) - 1} more." if len(missing) > 1 else ""

@@ -17,6 +17,8 @@ from processing.room.temperatures import Temperatures, tabulate
 
 LEAST_MEAN_EMISSIVITY = 0.005
 """Over the room's area. A path then takes 200 bounces to fade by a factor e."""
+_KELVIN_AS_C = (250.0, 320.0)
+_TALLEST_HALL_M = 150.0
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,21 @@ def build_scene(keys: RoomKeys, work: Work) -> Scene:
     emissivity, specular, exponent = np.array(finishes, float).T.copy()
     _check_emits(geometry, emissivity)
     temperatures = tabulate(keys.surfaces, geometry, work)
+    _warn_of_units(keys, geometry, work)
     return Scene(tuple(keys.surfaces), geometry, temperatures, emissivity, specular, exponent)
+
+
+def _warn_of_units(keys: RoomKeys, geometry: Geometry, work: Work) -> None:
+    """An oven or a hangar is allowed, but a slip of the unit is likelier."""
+    stated = [each.temperature_c for each in keys.surfaces.values()]
+    stated_c = np.hstack([[], *(each for each in stated if each is not None)])
+    if stated_c.size and _KELVIN_AS_C[0] < stated_c.min() < _KELVIN_AS_C[1]:
+        work.warn(
+            f"The coldest temperature_c is {stated_c.min():g}. If that is in kelvin, give °C."
+        )
+    if (height_m := np.ptp(geometry.triangles_m[..., 2])) > _TALLEST_HALL_M:
+        remedy = "Check that box_m is in metres." if keys.mesh is None else "Check the mesh's unit."
+        work.warn(f"The room is {height_m:g} m high. {remedy}")
 
 
 def _check_emits(geometry: Geometry, emissivity: Array) -> None:

@@ -8,6 +8,7 @@ from processing.arrays import Array, Flags
 from processing.earlier import build_on, opened_arrays
 from processing.errors import InputError
 from processing.jobs.work import Work
+from processing.planck import ZERO_CELSIUS_K
 from processing.recordings.recording import image_size
 from processing.recordings.spec import open_files
 from processing.results.reader import read_result
@@ -18,6 +19,8 @@ from processing.terrain.keys import RangeImage
 LEAST_SIDE_PX = 8
 MOST_PIXELS = 2048 * 2048
 _DOUBTFUL_RANGE_M = 200.0
+_COLDEST_GROUND_K = 100.0
+_KELVIN_AS_C = (230.0, 350.0)
 
 
 def check_size(image_shape: tuple[int, int], path: Path) -> None:
@@ -48,9 +51,18 @@ def read_frame(source: Temperatures, wanted: int | None, work: Work) -> tuple[in
             break
     if best is None:
         raise InputError("no pixel has a temperature. Check the frames.", source.recording.path)
+    _warn_of_unit(float(np.nanmedian(best[1])), work)
     if wanted is None and count > 1:
         work.note(f"Frame {best[0]} was used: of the {count:,}, it has the most contrast.")
     return best
+
+
+def _warn_of_unit(usual_k: float, work: Work) -> None:
+    usual_c = usual_k - ZERO_CELSIUS_K
+    if usual_k < _COLDEST_GROUND_K:
+        work.warn(f"The ground is at about {usual_k:.3g} K. If that is in °C, give `unit: degC`.")
+    elif _KELVIN_AS_C[0] < usual_c < _KELVIN_AS_C[1]:
+        work.warn(f"The ground is at about {usual_c:.3g} °C. If that is in K, give `unit: K`.")
 
 
 def read_range_m(keys: RangeImage, thermal_shape: tuple[int, int], work: Work) -> Array:
