@@ -12,6 +12,7 @@ from processing.arrays import Array
 from processing.brdf.fitting_lobes import Lobe, lobe_of
 from processing.brdf.fitting_readings import MOST_MISFIT, NO_MISFIT, Readings
 from processing.brdf.models import BrdfModel
+from processing.results.keys import uncertainty_key
 
 LEAST_VALUES = 12
 NARROWEST_RAD = 1e-4
@@ -68,9 +69,9 @@ class Solution:
         for (key, value), u in zip(values.items(), errors.tolist(), strict=True):
             if key in ("reflectance", "diffuse", "a_per_sr"):
                 u = math.hypot(u, value * scale_u)
-            entry |= {key: value, f"{key}_u": u}
-        if "axis_deg" in entry:
-            entry["axis_deg_u"] = min(entry["axis_deg_u"], _UNKNOWN_AXIS_U_DEG)
+            elif key == "axis_deg":
+                u = min(u, _UNKNOWN_AXIS_U_DEG)
+            entry |= {key: value, uncertainty_key(key): u}
         return entry | {"misfit": self.misfit, "reduced_chi2": self.reduced_chi2}
 
 

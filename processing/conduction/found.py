@@ -22,7 +22,7 @@ class RegionFlux:
     def summary(self) -> dict[str, object]:
         at = int(self.flux_w_m2.argmax())
         peak = {"peak_flux_w_m2": self.flux_w_m2[at], "peak_flux_u_w_m2": self.flux_u_w_m2[at]}
-        return {**self.energy_j.summary("energy", "_j"), **peak}
+        return {**self.energy_j.summary("energy_j"), **peak}
 
 
 def store_regions(regions: Mapping[str, RegionFlux], result: ResultWriter) -> None:
@@ -37,7 +37,7 @@ def store_regions(regions: Mapping[str, RegionFlux], result: ResultWriter) -> No
 def store_energy(
     energy_j: Measured, peak_w: Measured, peak_time_s: float, result: ResultWriter
 ) -> None:
-    result.summary |= energy_j.summary("energy", "_j") | peak_w.summary("peak_power", "_w")
+    result.summary |= energy_j.summary("energy_j") | peak_w.summary("peak_power_w")
     result.summary["peak_time_s"] = peak_time_s
     result.summary.setdefault("budget", {})["energy"] = energy_j.terms
 
@@ -56,7 +56,7 @@ def store_properties(
         ("conductivity", "_w_mk", conductivity),
         ("heat_transfer", "_w_m2k", heat_transfer),
     ):
-        result.summary |= measured.summary(name, unit)
+        result.summary |= measured.summary(name + unit)
         result.summary.setdefault("budget", {})[name] = measured.terms
         if getattr(plate, name + unit, None) == "estimate":
             estimated.append(name)

@@ -1,6 +1,7 @@
 """How a summary names the uncertainty of a figure."""
 
-_UNITS = ("_w_mk", "_w_m2", "_deg")
+_UNITS = ("_deg", "_j", "_m2_s", "_per_sr", "_w", "_w_m2", "_w_m2k", "_w_mk")
+"""Of the keys that come here. None is the end of another."""
 
 
 def uncertainty_key(key: str, which: str = "_u") -> str:

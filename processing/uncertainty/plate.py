@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from processing.jobs.work import Work
+from processing.results.keys import uncertainty_key
 
 PlateTerm = Literal[
     "noise",
@@ -60,10 +61,10 @@ class Measured:
     def u_total(self) -> float:
         return math.hypot(*self.terms.values())
 
-    def summary(self, name: str, unit: str = "") -> dict[str, float]:
-        """Such as energy_j, energy_u_j and energy_u_total_j, for the unit "_j"."""
+    def summary(self, key: str) -> dict[str, float]:
+        """Such as energy_j, energy_u_j and energy_u_total_j, for the first of these."""
         values = {"": self.value, "_u": self.u, "_u_total": self.u_total}
-        return {f"{name}{part}{unit}": value for part, value in values.items()}
+        return {uncertainty_key(key, part): value for part, value in values.items()}
 
 
 def power_meter_share(given_percent: float | None, work: Work) -> float:

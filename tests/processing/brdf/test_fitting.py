@@ -4,6 +4,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from processing.brdf.fitting import FitChoice, fit_brdf
 from processing.brdf.paraboloid import Paraboloid, Rim, pixel_directions
+from processing.results.keys import uncertainty_key
 from tests.processing.synthetic import lobes, odd_lobes
 
 MIRROR = Paraboloid(focal_length_mm=50.8, diameter_mm=76.2)
@@ -36,7 +37,7 @@ def test_any_ggx_is_found_at_any_incidence_with_honest_uncertainties():
     for seed in range(8):
         truth, beam = drawn_ggx(seed)
         entry = fitted(["ggx"], lobes.ggx(beam, OUT, **truth), beam, seed).entry
-        errors += [(entry[key] - truth[key]) / entry[f"{key}_u"] for key in truth]
+        errors += [(entry[key] - truth[key]) / entry[uncertainty_key(key)] for key in truth]
         assert (entry["misfit"], entry["diffuse"], entry["extrapolated"]) == (0, 0, True)
         whole = lobes.hemisphere(lambda out: lobes.ggx(beam, out, **truth))  # noqa: B023
         assert entry["emissivity"] == pytest.approx(1 - whole, abs=0.004)
@@ -55,6 +56,8 @@ def test_the_true_model_is_the_best_of_a_list(name, truth):
     assert entry["model"] == name
     assert {key: entry[key] for key in truth} == pytest.approx(truth, rel=0.01)
     assert min(other["reduced_chi2"] for other in entry["others"]) > 2 * entry["reduced_chi2"]
+    keys = set(entry).union(*entry["others"])
+    assert {"exponent_u", "a_u_per_sr", "axis_u_deg"} <= keys
 
 
 def test_a_dark_diffuser_stays_lambertian_and_its_negative_values_count():

@@ -9,6 +9,7 @@ from xarray import Dataset
 from processing.arrays import Array
 from processing.brdf.models import parameter_names
 from processing.brdf.paraboloid import Directions
+from processing.results.keys import uncertainty_key
 from thermoptic.reports.content import Headline, Picture, Summary, Table
 from thermoptic.reports.figures.colouring import Colouring, about_zero, peaked_limits
 from thermoptic.reports.figures.curves import curve_axes, draw_curve, include_zero
@@ -192,7 +193,7 @@ def _wavelength(entry: Summary) -> str:
 
 
 def _measured(entry: Summary, key: str) -> str:
-    return measured(entry[key], entry[f"{key}_u"])
+    return measured(entry[key], entry[uncertainty_key(key)])
 
 
 def parameters_text(entry: Summary) -> str:
@@ -200,7 +201,7 @@ def parameters_text(entry: Summary) -> str:
     return ", ".join(
         f"{_SYMBOLS[key]} = {_measured(entry, key)}{units.get(key, '')}"
         for key in parameter_names(entry["model"])
-        if entry[key] or entry[f"{key}_u"]  # both are 0 for a parameter that was left out
+        if entry[key] or entry[uncertainty_key(key)]  # both are 0 if it was left out
     )
 
 
