@@ -14,13 +14,18 @@ _MOST_RISE = 3.0
 _CLEAR_OF_PATTERN = 2.0
 
 
+def damped(depths: Array | float) -> Mask:
+    """Only a band of such a κ L can be dropped."""
+    return np.asarray(depths) > np.pi
+
+
 def patterned(depths: Array, flux: Array, explained_k: Array) -> Mask:
     """Which bands to drop. They are in rising order of `depths`, which is κ L.
 
     `flux` and `explained_k` are the RMS, over modes and frames, of each band's flux and of the rise
     that it accounts for. They are NaN for a band that has no signal.
     """
-    is_damped = depths > np.pi
+    is_damped = damped(depths)
     is_impossible = is_damped & (flux > _MOST_RISE * np.nanmax(flux[~is_damped]))
     # A real flux has a spectrum that falls, or is level, towards the finest detail.
     is_rising = (flux > _MOST_RISE * np.fmin.accumulate(flux)) & (depths > depths[-1] / 2)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.arrays import Array
-from processing.conduction.artefacts import patterned
+from processing.conduction.artefacts import damped, patterned
 from processing.conduction.modes import Band, ModalFilm, bands, workers
 from processing.conduction.response import Response
 from processing.conduction.tikhonov import Inverse, Record
@@ -104,7 +104,8 @@ def invert(
         found = BandFit(band, noise_k, penalty, inverse.passed, spectrum, *variances)
         if response.face != "rear":
             return found
-        measured[band.middle] = rise
+        if damped(band.middle * response.slab.thickness_m):
+            measured[band.middle] = rise  # to be put back if the band is dropped
         return replace(found, flux_rms=_rms(band_flux), explained_k=_rms(rise - residual))
 
     every, fits = bands(film.image_shape, film.pixel_m), []
