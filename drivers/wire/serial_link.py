@@ -1,6 +1,7 @@
 """A serial port, or a TCP socket that stands for one, through pyserial."""
 
 import errno
+import select
 import socket
 import time
 from contextlib import suppress
@@ -54,7 +55,10 @@ class SerialLink(Link):
     def _read(self, timeout_s: float) -> bytes:
         deadline = time.perf_counter() + timeout_s
         while not (data := self._port.read(_BLOCK_BYTES)) and time.perf_counter() < deadline:
-            time.sleep(_POLL_S)
+            if self._socket is None:
+                time.sleep(_POLL_S)
+            else:
+                select.select([self._socket], [], [], _POLL_S)
         return data
 
     def _not_opened(self, fault: Exception) -> DeviceError:

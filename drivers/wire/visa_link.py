@@ -1,10 +1,12 @@
 """A VISA resource: USBTMC, GPIB, serial or a socket."""
 
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import pyvisa
 from pyvisa.constants import StatusCode
+from pyvisa.highlevel import VisaLibraryBase, open_visa_library
 
 from drivers.device import Context
 from drivers.errors import DeviceError, NoSuchPortError, PortBusyError
@@ -14,6 +16,12 @@ _OPEN_TIMEOUT_MS = 5000
 _BLOCK_BYTES = 4096
 _STREAM_BYTES = 256
 _BUSY = (StatusCode.error_resource_busy, StatusCode.error_resource_locked)
+
+
+@cache
+def _library() -> VisaLibraryBase:
+    """Sought once, since the search runs ldconfig and the C compiler where no library is found."""
+    return open_visa_library()
 
 
 class VisaLink(Link):
@@ -30,7 +38,7 @@ class VisaLink(Link):
         self._is_stream = is_serial or address.upper().endswith("SOCKET")
         self._has_written = False
         try:
-            self._resource: Any = pyvisa.ResourceManager().open_resource(
+            self._resource: Any = pyvisa.ResourceManager(_library()).open_resource(
                 address, open_timeout=_OPEN_TIMEOUT_MS, read_termination="\n", **line
             )
         except Exception as fault:  # pyvisa-py raises bare Exceptions too
