@@ -11,11 +11,10 @@ from processing.calibration.curve import Curve
 from processing.calibration.fit import Fit, Housing, fit_model, left_out_errors_k
 from processing.calibration.models import MODEL_NAMES, ModelName, RateModel
 from processing.calibration.points import Points
-from processing.calibration.response import Response
+from processing.calibration.response import HIGHEST_ORDER, Response
 from processing.errors import InputError
 from processing.planck import C2, ZERO_CELSIUS_K
 
-_HIGHEST_ORDER = 3
 # A higher order extrapolates worse, so it must earn its place.
 _WORTHWHILE_GAIN = 0.8
 # Less than a count is rounding, through which a model can be made to rise.
@@ -58,7 +57,7 @@ def _band(
     if response is None:
         return "needs band_um or response"
     best = _candidate(models.band(response, 0), points, housing)
-    for order in range(1, 1 if is_measured else _HIGHEST_ORDER + 1):
+    for order in range(1, 1 if is_measured else HIGHEST_ORDER + 1):
         richer = _candidate(models.band(response, order), points, housing)
         if isinstance(richer, Candidate) and (
             isinstance(best, str) or richer.error_k < _WORTHWHILE_GAIN * best.error_k

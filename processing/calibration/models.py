@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.arrays import Array
 from processing.calibration.response import Response
-from processing.planck import C2, ZERO_CELSIUS_K, spectral_radiance
+from processing.planck import C2, ZERO_CELSIUS_K
 
 ModelName = Literal["band", "sakuma-hattori", "rbf", "polynomial"]
 MODEL_NAMES: tuple[ModelName, ...] = get_args(ModelName)
@@ -38,12 +38,9 @@ class RateModel:
 
 def band(response: Response, order: int) -> RateModel:
     """Planck's law through a response, tilted by a polynomial in wavelength."""
-    wavelengths_um = response.wavelengths_um
-    across_band = np.interp(wavelengths_um, wavelengths_um[[0, -1]], (-1, 1))
-    weights = response.weights_um[:, None] * np.vander(across_band, order + 1, increasing=True)
 
     def terms(temperature_k: Array, shape: Array) -> Array:
-        return np.asarray(spectral_radiance(wavelengths_um, temperature_k[:, None]) @ weights)
+        return response.moments(temperature_k)[:, : order + 1]
 
     formula = "∫ response(λ) (Σ aₙ uⁿ) B(λ, T) dλ, with u from −1 to 1 across the band"
     return RateModel("band", formula, tuple(f"a{n}" for n in range(order + 1)), terms)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,14 @@ from processing.errors import InputError
 from processing.planck import spectral_radiance
 from processing.text.tables import read_table
 
+HIGHEST_ORDER = 3
 _NODES = 200
+_ROWS_AT_ONCE = 256
 # Wide enough for any camera, and narrow enough to catch nanometres and metres.
 _SHORTEST_UM, _LONGEST_UM = 0.2, 100.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Response:
     """Σ weights_um · f(wavelengths_um) is the integral of f times the response."""
 
@@ -28,6 +31,28 @@ class Response:
         seen = self.weights_um * spectral_radiance(self.wavelengths_um, temperature_k)
         return float(np.average(self.wavelengths_um, weights=seen))
 
+    def moments(self, temperature_k: Array) -> Array:
+        """∫ response(λ) uⁿ B(λ, T) dλ for n up to `HIGHEST_ORDER`, as a row for each temperature.
+
+        u runs from −1 to 1 across the band.
+        """
+        return _moments(self, np.asarray(temperature_k, float).tobytes())
+
+
+@lru_cache(maxsize=128)
+def _moments(response: Response, temperatures: bytes) -> Array:
+    """Remembered, since each order of the model and each refit asks at the same temperatures."""
+    wavelengths_um, temperature_k = response.wavelengths_um, np.frombuffer(temperatures)
+    across_band = np.interp(wavelengths_um, wavelengths_um[[0, -1]], (-1, 1))
+    powers = np.vander(across_band, HIGHEST_ORDER + 1, increasing=True)
+    weights = response.weights_um[:, None] * powers
+    moments = np.empty((len(temperature_k), HIGHEST_ORDER + 1))
+    for start in range(0, len(moments), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        moments[rows] = spectral_radiance(wavelengths_um, temperature_k[rows, None]) @ weights
+    moments.flags.writeable = False
+    return moments
+
 
 def check_band(band_um: tuple[float, float]) -> tuple[float, float]:
     if band_um[0] < _SHORTEST_UM or band_um[1] > _LONGEST_UM:
@@ -35,6 +60,7 @@ def check_band(band_um: tuple[float, float]) -> tuple[float, float]:
     return band_um
 
 
+@lru_cache(maxsize=16)
 def flat_response(band_um: tuple[float, float]) -> Response:
     nodes, weights = np.polynomial.legendre.leggauss(40)
     half_width = (band_um[1] - band_um[0]) / 2
