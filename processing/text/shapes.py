@@ -1,9 +1,9 @@
 """What a model's annotations allow at one place in a document."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -12,19 +12,31 @@ from pydantic.fields import FieldInfo
 
 from processing.text.keys import spellings
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True)
 class Shape:
     """The alternatives of a type, with unions, aliases and `Annotated` opened."""
 
     options: tuple[Any, ...]
+    _kept: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """Answers so far. `typing` is slow, and each item of a list asks the same questions."""
 
     @classmethod
     def of(cls, *annotations: Any) -> "Shape":
-        return cls(tuple(option for each in annotations for option in _opened(each)))
+        options = tuple(option for each in annotations for option in _opened(each))
+        is_model = len(options) == 1 and isinstance(options[0], type(BaseModel))
+        return _of_model(options[0]) if is_model else cls(options)
+
+    def _once(self, question: object, answer: Callable[[], T]) -> T:
+        if question not in self._kept:
+            self._kept[question] = answer()
+        kept: T = self._kept[question]
+        return kept
 
     def allows(self, kind: type) -> bool:
-        return any(_is_a(option, kind) for option in self.options)
+        return self._once(kind, lambda: any(_is_a(option, kind) for option in self.options))
 
     def is_only(self, *kinds: type) -> bool:
         """Whether these kinds are allowed and, None apart, nothing else."""
@@ -51,9 +63,9 @@ class Shape:
         """The fields of its models, by the key that is written for them."""
         found: dict[str, list[FieldInfo]] = {}
         for model in self.models:
-            for name, field in model.model_fields.items():
-                for key in _keys(name, field):
-                    found.setdefault(key, []).append(field)
+            for name, info in model.model_fields.items():
+                for key in _keys(name, info):
+                    found.setdefault(key, []).append(info)
         return found
 
     @cached_property
@@ -62,6 +74,14 @@ class Shape:
 
     def item(self, index: int) -> "Shape":
         """The shape of a list's item."""
+        index = min(index, self._once("longest", self._most_arguments))
+        return self._once(("item", index), lambda: self._item(index))
+
+    def _most_arguments(self) -> int:
+        """Items from this index on are all alike."""
+        return max((len(get_args(option)) for option in self.options), default=0)
+
+    def _item(self, index: int) -> "Shape":
         found: list[Any] = []
         for option in filter(_is_list, self.options):
             arguments = get_args(option) or (Any,)
@@ -72,12 +92,13 @@ class Shape:
     def entry(self, key: object) -> "Shape":
         """The shape of the value under a key."""
         if isinstance(key, str) and key in self.fields:
-            return Shape.of(*(field.annotation for field in self.fields[key]))
-        return self._in_mappings(1)
+            annotations = (info.annotation for info in self.fields[key])
+            return self._once(("entry", key), lambda: Shape.of(*annotations))
+        return self._once("values", lambda: self._in_mappings(1))
 
     def names(self) -> "Shape":
         """The shape of a dict's keys."""
-        return self._in_mappings(0)
+        return self._once("names", lambda: self._in_mappings(0))
 
     def _in_mappings(self, argument: int) -> "Shape":
         mappings = [get_args(option) for option in self.options if _is_a(option, Mapping)]
@@ -87,15 +108,23 @@ class Shape:
         """What is left of the alternatives, once the value is seen."""
         if isinstance(value, list | tuple):
             return self
-        shape = self
-        if self.is_list:
-            # A before-validator may take one item for a list of one.
-            others = tuple(option for option in self.options if not _is_list(option))
-            shape = Shape(others + self.item(0).options)
+        shape = self._unlisted if self.is_list else self
         if not isinstance(value, Mapping) or len(shape.models) < 2:
             return shape
         fitting = [model for model in shape.models if _selects(value, model)] or shape.models
-        return Shape(tuple(o for o in shape.options if o in fitting or o not in shape.models))
+        options = (o for o in shape.options if o in fitting or o not in shape.models)
+        return self._once(("given", *fitting), lambda: Shape(tuple(options)))
+
+    @cached_property
+    def _unlisted(self) -> "Shape":
+        """A before-validator may take one item for a list of one."""
+        others = tuple(option for option in self.options if not _is_list(option))
+        return Shape(others + self.item(0).options)
+
+
+@lru_cache(maxsize=1024)
+def _of_model(model: type[BaseModel]) -> Shape:
+    return Shape((model,))
 
 
 def _opened(annotation: Any) -> list[Any]:
@@ -123,8 +152,8 @@ def _is_list(option: Any) -> bool:
     return _is_a(option, Collection) and not any(_is_a(option, k) for k in (str, bytes, Mapping))
 
 
-def _keys(name: str, field: FieldInfo) -> list[str]:
-    alias = field.validation_alias
+def _keys(name: str, info: FieldInfo) -> list[str]:
+    alias = info.validation_alias
     choices = alias.choices if isinstance(alias, AliasChoices) else [alias]
     return [choice for choice in choices if isinstance(choice, str)] or [name]
 
