@@ -1,9 +1,12 @@
 import gc
 import os
 import shlex
+import signal
 import sys
+from functools import cache
 
 import pytest
+from typer.main import get_command
 from typer.testing import CliRunner
 
 from tests.sparing import netcdf_variables_kept_open, pictures_left_unpainted, reports_left_blank
@@ -11,6 +14,18 @@ from thermoptic.cli import app
 
 # The tests run side by side already, and BLAS's idle threads spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The workers inherit these. glibc would give each freed array back, and fault the next one in.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 * 2**20))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(256 * 2**20))
+
+_command_of = cache(get_command)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_is_heard():
+    """A shell starts a command that ends in & with SIGINT ignored, and Python leaves it so."""
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -46,6 +61,8 @@ def unpainted_pictures():
 def cli(tmp_path, monkeypatch):
     """Runs a command line in the test's folder, and checks its exit code."""
     monkeypatch.chdir(tmp_path)
+    # typer would read every command's signature again for each line.
+    monkeypatch.setattr("typer.testing._get_command", _command_of, raising=False)
 
     def run(line, code=0, typed=None):
         result = CliRunner().invoke(app, shlex.split(line), input=typed)

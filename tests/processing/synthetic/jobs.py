@@ -15,9 +15,12 @@ from processing.errors import InputError
 from processing.jobs.kinds import read_job_document
 from processing.jobs.run import run_job
 
+DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
 
 def write_job(folder, job, name="job.yaml"):
-    (folder / name).write_text(yaml.safe_dump(job, sort_keys=False), encoding="utf-8")
+    (folder / name).unlink(missing_ok=True)  # or ext4 waits for the disk
+    (folder / name).write_text(yaml.dump(job, Dumper=DUMPER, sort_keys=False), encoding="utf-8")
     return name
 
 

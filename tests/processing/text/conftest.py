@@ -8,6 +8,7 @@ def saved(tmp_path_factory):
 
     def save(content, name="file.txt"):
         path = folder / name
+        path.unlink(missing_ok=True)  # or ext4 waits for the disk
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 

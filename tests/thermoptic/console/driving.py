@@ -20,6 +20,13 @@ OFFLINE = [
 ]
 
 
+def expect(locator):
+    """Playwright's. It is slow to load, and only the slow tests need it."""
+    from playwright import sync_api
+
+    return sync_api.expect(locator)
+
+
 def find_browser():
     return next(filter(None, map(shutil.which, _BROWSERS)), None)
 

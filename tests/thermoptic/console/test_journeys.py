@@ -7,12 +7,11 @@ from contextlib import suppress
 import numpy as np
 import pytest
 import xarray
-from playwright.sync_api import expect
 
 import thermoptic
 from processing.errors import InputError
 from tests.sparing import reports_left_blank
-from tests.thermoptic.console.driving import console
+from tests.thermoptic.console.driving import console, expect
 from thermoptic.desk import Desk
 
 SAMPLE = "<img src=x onerror=alert(1)>"
