@@ -22,6 +22,7 @@ MOST_FRAMES = 10_000
 _POOR_FIT_K = 2.0
 _DIM_W_M2 = 10.0
 _FEWEST_HOURS = 8.0
+_PATCH_TIMES, _LEAST_PATCH_K, _PATCH_SHARE = 5.0, 1.0, 0.02
 
 
 class BalanceJob(BalanceKeys, Job):
@@ -78,6 +79,8 @@ class BalanceJob(BalanceKeys, Job):
             work.note(f"The total uncertainty leaves out {', '.join(missing)}: none was given.")
         if (misfit_k := median(found.match.misfit_k)) > _POOR_FIT_K:
             work.warn(f"The model misses a typical pixel by {misfit_k:.1f} K. {advice}")
+        else:
+            _warn_of_patches(found.match.misfit_k[is_fixed.ravel()], misfit_k, work)
         undetermined = _undetermined(found, is_fixed)
         for label, region in self.regions.items():
             if not undetermined[region.window].any():
@@ -95,6 +98,17 @@ def warn_of_a_short_day(times_s: Array, work: Work) -> None:
             f"The frames cover only {seen_h:.2g} h of the day. An error in the weather or the "
             "model then passes into the result, and shows in neither the misfit nor `_u`. "
             "Record both the afternoon and the hours before dawn."
+        )
+
+
+def _warn_of_patches(misfits_k: Array, typical_k: float, work: Work) -> None:
+    """The median hides a patch that the model does not describe, and its pixels keep values."""
+    limit_k = max(_PATCH_TIMES * typical_k, _LEAST_PATCH_K)
+    if (count := np.count_nonzero(misfits_k > limit_k)) > _PATCH_SHARE * len(misfits_k):
+        work.warn(
+            f"The model misses {count:,} pixels that have a value by over {limit_k:.2g} K, and a "
+            f"typical one by {typical_k:.2g} K. It does not describe the ground there: see the "
+            "map of `misfit` before trusting them."
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from matplotlib.figure import Figure
 from xarray import Dataset
 
+from thermoptic.reports.budget import Column, budget_table
 from thermoptic.reports.content import Headline, Summary, Table
 from thermoptic.reports.figures.curves import curve_axes
 from thermoptic.reports.figures.sheet import INK, SERIES, add_legend, name_panel, new_figure
@@ -34,19 +35,16 @@ def misfit_headline(summary: Summary) -> Headline:
 
 def pixel_budget(summary: Summary, columns: Mapping[str, tuple[str, float]]) -> Table | None:
     """`columns` gives each quantity's heading, and the factor from its stored unit."""
-    factors = {name: factor for name, (_, factor) in columns.items() if summary[name]["pixels"]}
-    if not factors:
-        return None
-    rows = []
-    for term, label in _TERMS.items():
-        terms = [(summary["budget"][name].get(term) or 0) * factors[name] for name in factors]
-        if any(terms):
-            rows.append((label, *(significant(u, 2) for u in terms)))
-    totals = [summary[name]["median_u_total"] * factor for name, factor in factors.items()]
-    rows.append(("Total", *(significant(u, 2) for u in totals)))
-    caption = "Uncertainty budget of one pixel: the medians of its standard uncertainties (k = 1)."
-    header = ("Source", *(columns[name][0] for name in factors))
-    return Table("budget", caption, header, rows, closing_rows=1)
+    scaled = [
+        Column(
+            heading,
+            {term: (u or 0) * factor for term, u in summary["budget"][name].items()},
+            summary[name]["median_u_total"] * factor,
+        )
+        for name, (heading, factor) in columns.items()
+        if summary[name]["pixels"]
+    ]
+    return budget_table(scaled, "one pixel, from each term's median over the pixels", _TERMS)
 
 
 def fitted_records(data: Dataset, prefix: str, title: str, labels: Sequence[str]) -> Figure:

@@ -10,7 +10,7 @@ from processing.jobs.work import Work
 from processing.weather.plausible import unlikely_excess_k
 from tests.processing.room.scenes import room, surface
 from tests.processing.synthetic.jobs import process, refusal
-from tests.processing.synthetic.soil import DAY_S, changeable_days, day_job
+from tests.processing.synthetic.soil import DAY_S, changeable_days, day_job, surface_k
 
 WEATHER = changeable_days(seed=1)
 TIMES_S = DAY_S / 4 + 7200 * np.arange(12)
@@ -55,6 +55,13 @@ def test_frames_from_a_few_hours_of_the_clock_get_a_warning(hours, seen):
     work = Work()
     warn_of_a_short_day(3600.0 * np.array(hours), work)
     assert [f"only {seen} h" in text for text in work.warnings] == ([True] if seen else [])
+
+
+def test_a_patch_that_the_model_misses_gets_a_warning(tmp_path):
+    kelvin = frames(surface_k(WEATHER, TIMES_S, np.array([900.0]), np.array([0.3]))[:, 0])
+    kelvin[:, :2, :3] += 1.5 * (-1) ** np.arange(12)[:, None, None]
+    result = process(tmp_path, day_job(tmp_path, WEATHER, TIMES_S, kelvin))
+    assert "misses 6 pixels that have a value" in result.warnings
 
 
 def test_a_segmented_image_in_celsius_given_as_kelvin_gets_a_warning(tmp_path):
