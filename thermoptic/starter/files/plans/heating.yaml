@@ -8,6 +8,8 @@ quiet_s: 0.3        # then the operator is told to switch the beam on
 heat_s: 1           # and then off
 cool_s: 1.5         # the diffusivity comes from this part
 hottest_c: 40       # the integration time follows from this
+# With pixels this small, the errors of their gains would pass for fine detail in the flux.
+regularisation: {resolution_mm: 4}
 # A plan is run first, and must reach hottest_c. Once you have its run folder, name that instead.
 calibration: calibration-direct.yaml
 # crop: {x: 40, y: 28, width: 240, height: 200}    # if the plate does not fill the image
