@@ -1,10 +1,12 @@
 """The curves, points and errors in a calibration's result.nc."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray
 
+from processing.arrays import Array
 from processing.calibration.fit import rate_uncertainty
 from processing.calibration.fitted_range import FittedRange
 from processing.calibration.netd import netd_k
@@ -35,15 +37,13 @@ def _arrays(fitted_range: FittedRange) -> xarray.Dataset:
     scored = {
         name: each for name, each in fitted_range.candidates.items() if not isinstance(each, str)
     }
-    data = xarray.Dataset(
-        coords={
-            "curve_temperature": curve.temperatures_k,
-            "point": np.arange(len(points), dtype=np.int32),
-            "model": list(scored),
-            "level": fitted.level_temperatures_k(),
-        }
-    )
-    data["rate"] = "curve_temperature", curve.rates
+    coordinates: dict[str, Any] = {
+        "curve_temperature": curve.temperatures_k,
+        "point": np.arange(len(points), dtype=np.int32),
+        "model": list(scored),
+        "level": fitted.level_temperatures_k(),
+    }
+    data: dict[str, Any] = {"rate": ("curve_temperature", curve.rates)}
     data["rate_u"] = "curve_temperature", rate_uncertainty(fit, fitted, curve.temperatures_k)
     rates = fit.ideal_rates(points)
     columns = {
@@ -61,23 +61,22 @@ def _arrays(fitted_range: FittedRange) -> xarray.Dataset:
     errors = [candidate.left_out_errors_k for candidate in scored.values()]
     data["left_out_error"] = ("model", "level"), errors
     if (curve_errors := fitted_range.calibration.errors) is not None:
-        data.coords["error"] = np.arange(len(curve_errors), dtype=np.int32)
-        data.coords["error_temperature"] = curve_errors.temperatures_k
+        coordinates["error"] = np.arange(len(curve_errors), dtype=np.int32)
+        coordinates["error_temperature"] = curve_errors.temperatures_k
         data["rate_error"] = ("error", "error_temperature"), curve_errors.rates
         data["offset_error"] = "error", curve_errors.offsets_dl
     if fitted_range.calibration.noise is not None:
-        data["netd"] = _netd(fitted_range)
-    return data
+        times_us, temperatures_k = _netd_grid(fitted_range)
+        grid = {"netd_integration_time": times_us, "netd_temperature": temperatures_k}
+        coordinates |= grid
+        data["netd"] = (*grid,), netd_k(fitted_range.calibration, temperatures_k, times_us[:, None])
+    return xarray.Dataset(data, coordinates)
 
 
-def _netd(fitted_range: FittedRange) -> xarray.DataArray:
-    """Over the calibrated temperatures, at the integration times that were fitted."""
-    calibration = fitted_range.calibration
-    temperatures_k = np.linspace(*calibration.span_k, _NETD_TEMPERATURES)
+def _netd_grid(fitted_range: FittedRange) -> tuple[Array, Array]:
+    """The integration times that were fitted, and the calibrated temperatures."""
+    temperatures_k = np.linspace(*fitted_range.calibration.span_k, _NETD_TEMPERATURES)
     times_us = np.unique(fitted_range.points.integration_time_us[fitted_range.used].round(2))
     if len(times_us) > _MOST_NETD_TIMES:
         times_us = np.geomspace(times_us[0], times_us[-1], _MOST_NETD_TIMES)
-    return xarray.DataArray(
-        netd_k(calibration, temperatures_k, times_us[:, None]),
-        [("netd_integration_time", times_us), ("netd_temperature", temperatures_k)],
-    )
+    return times_us, temperatures_k

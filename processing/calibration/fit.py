@@ -83,7 +83,9 @@ def fit_model(
         return solution, points.signal_dl - design @ solution
 
     trials = [np.array(trial) for trial in model.starts] if start is None else [start]
-    shape = min(trials, key=lambda trial: float(np.sum(solve(trial)[1] ** 2)))
+    shape = trials[0]
+    if len(trials) > 1:
+        shape = min(trials, key=lambda trial: float(np.sum(solve(trial)[1] ** 2)))
     if shape.size:
         shape = least_squares(
             lambda trial: solve(trial)[1], shape, bounds=model.bounds, x_scale="jac", max_nfev=200
@@ -160,8 +162,8 @@ def linearised(fit: Fit, points: Points, temperatures_k: Array) -> tuple[Array, 
 
 def _scene_columns(model: RateModel, shape: Array, points: Points) -> Array:
     """A real blackbody also reflects the room: ε B(T) + (1 − ε) B(ambient)."""
-    emitted = model.terms(points.temperature_k, shape)
-    reflected = model.terms(np.array([points.ambient_k]), shape)
+    terms = model.terms(np.append(points.temperature_k, points.ambient_k), shape)
+    emitted, reflected = terms[:-1], terms[-1]
     sent = points.emissivity * emitted + (1 - points.emissivity) * reflected
     return points.integration_time_us[:, None] * sent
 
