@@ -1,11 +1,17 @@
 """How kernels are compiled. Import this late, since numba takes a while to load."""
 
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
+import xxhash
 from numpy.typing import NDArray
+
+# Not the whole of fastmath, which assumes that there is no NaN.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -14,17 +20,33 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     It releases the GIL, so that threads can share the rows. numba's own pool would abort the
     process when two jobs used it at once, or after a fork.
     """
-    # Not the whole of fastmath, which assumes that there is no NaN.
-    options: dict[str, Any] = {
-        "nogil": True,
-        "error_model": "numpy",
-        "fastmath": {"reassoc", "contract"},
-    }
+    # numba would not notice a change in what a kernel imports. Its cache is filed by this name.
+    function.__qualname__ += f"_{_fingerprint(function)}"
     try:
-        kernel: Callable[..., Any] = numba.njit(cache=True, **options)(function)
+        kernel: Callable[..., Any] = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:
-        kernel = numba.njit(**options)(function)
+        kernel = numba.njit(nogil=True, **_OPTIONS)(function)
     return kernel
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """Of the numbers that its module holds, and of the source that it imports from this package."""
+    digest, homes = xxhash.xxh3_64(), set()
+    for name, value in function.__globals__.items():
+        if isinstance(value, int | float):
+            digest.update(f"{name}={value}".encode())
+        elif str(home := getattr(value, "__module__", "")).startswith(f"{__package__}."):
+            homes.add(sys.modules[home].__file__)
+    for path in sorted(filter(None, homes)):
+        digest.update(Path(path).read_bytes())
+    return digest.hexdigest()[:8]
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A part of a kernel, which costs no call and which Python cannot call."""
+    hidden: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    part: Callable[..., Any] = numba.njit(forceinline=True, **hidden, **_OPTIONS)(function)
+    return part
 
 
 def usual(array: NDArray[Any]) -> NDArray[Any]:

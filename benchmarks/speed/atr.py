@@ -13,7 +13,6 @@ from benchmarks.speed.figure import Figure, median_times_s
 from benchmarks.speed.jobs import IMAGE_SHAPE, file_to_file, peak_mb, record
 from processing.atr import dynamic
 from processing.atr.film import Film
-from processing.jobs.regions import Region
 from processing.storage import publish
 from tests.processing.atr.heating import heating
 from tests.processing.synthetic.camera import Camera
@@ -48,7 +47,7 @@ def in_memory(job: Path, out: Path) -> Film:
 
 def compiled(film: Film) -> np.ndarray:
     """With the flags, and the image's means and uncertainties. Gives frame 3's temperatures."""
-    for solved in film.solve([Region(x=0, y=0, width=IMAGE_SHAPE[1], height=IMAGE_SHAPE[0])]):
+    for solved in film.solve():
         if solved.place.start <= 3 < solved.place.stop:
             kelvin = solved.pixels.temperature[3 - solved.place.start].copy()
     return kelvin

@@ -11,7 +11,6 @@ from processing.atr.chopping import chopper_states, require_frames
 from processing.atr.comparison import too_bright
 from processing.atr.faults import frame_counts, frame_times_s, report_faults
 from processing.atr.film import SUMS, Film
-from processing.atr.kernel_types import MOST_COLUMNS
 from processing.atr.levels import unsaturated_levels
 from processing.atr.static import Radiometry, summarise
 from processing.atr.windows import FEWEST_FOR_A_CUBIC
@@ -32,10 +31,6 @@ def open_film(
 ) -> Film:
     """Reads the frames once or twice, to tell the chopper's state in each."""
     require_frames(recording, FEWEST_FOR_A_CUBIC)
-    if recording.image_shape[1] > MOST_COLUMNS:
-        raise InputError(
-            f"its frames are over {MOST_COLUMNS} pixels wide. Crop them.", recording.path
-        )
     reference = radiometry.reference
     lit, highest_dl = ~flagged(reference.flags, BLANKING), reference.linear_range_dl[1]
     work.advance(0, len(recording), recording.path.name)
@@ -75,9 +70,8 @@ def write_film(
     falling = film.radiometry.falling
     sums = np.empty((count, len(areas), SUMS), np.float32)
     emissivity = bool(with_total) or result.wants("emissivity")
-    for solved in film.solve(
-        areas, emissivity, uncertainties, result.wants("apparent_temperature")
-    ):
+    apparent = result.wants("apparent_temperature")
+    for solved in film.solve(areas[1:], emissivity, uncertainties, apparent):
         work.advance(solved.place.start, count)
         values = solved.pixels._asdict()
         values["emissivity_u"] = values["reflectance_u"]

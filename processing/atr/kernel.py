@@ -1,22 +1,31 @@
-"""The work that dynamic ATR does on each pixel, compiled: `reflectometry`'s formulas in one pass.
+"""The work that dynamic ATR does on each pixel, compiled: `reflectometry`'s formulas, by rows.
 
-Only `film` imports this, since numba takes a while to load.
+Each step is a short loop of its own over a `Row`. Only `film` imports this, since numba takes a
+while to load.
 """
 
 import numpy as np
 
 from processing.arrays import Frames
-from processing.atr.kernel_types import Constants, Maps, Outputs, Row, Single, Strips, Timing
-from processing.compiled import compiled
-from processing.results.flags import BLANKING, Flag
-
-# Plain numbers, which the compiled code keeps. A flag's number never changes.
-_ABOVE, _BELOW = Flag.ABOVE_LINEAR_RANGE.value, Flag.BELOW_LINEAR_RANGE.value
-_BAD, _NO_SOLUTION = Flag.BAD_PIXEL.value, Flag.NO_SOLUTION.value
-_OUTSIDE, _LOW_EMISSIVITY = Flag.OUTSIDE_CALIBRATION.value, Flag.LOW_EMISSIVITY.value
-_BLANKING = BLANKING.value
-# One literal in double precision would halve the speed of its loop.
-_ZERO, _ONE, _FOUR, _NAN, _INFINITY = np.array([0, 1, 4, np.nan, np.inf], np.float32)
+from processing.atr.kernel_flags import are_ordinary, judged
+from processing.atr.kernel_types import Constants, Maps, Noise, Outputs, Row, Single, Sums, Timing
+from processing.compiled import compiled, inlined
+from processing.lanes import (
+    LANES,
+    Lanes,
+    higher,
+    is_known,
+    load,
+    pairs_at,
+    prefetch,
+    root,
+    single,
+    store,
+    stream,
+    total,
+    where,
+)
+from processing.temperature.line_table import DROPPED_BITS
 
 
 @compiled
@@ -28,170 +37,186 @@ def solve_rows(
     timing: Timing,
     maps: Maps,
     k: Constants,
-    table_k: Single,
+    lines: Single,
     out: Outputs,
-    strips: Strips,
+    sums: Sums,
 ) -> None:
-    r, width = row[0], frames.shape[2]
+    """`on_map` and `on_film` say where the row starts, in arrays that are taken as flat."""
+    height, width = frames.shape[1:]
+    wants_more = len(out.emissivity) + len(out.reflectance_u) + len(out.apparent_temperature) > 0
     for y in range(first_row, stop_row):
-        _take_maps(row, maps, y)
         for t in range(len(timing.own)):
-            own = frames[timing.own[t], y]
-            a, b = frames[timing.others[t, 0], y], frames[timing.others[t, 1], y]
-            c, d = frames[timing.others[t, 2], y], frames[timing.others[t, 3], y]
-            wa, wb = timing.weights[t, 0], timing.weights[t, 1]
-            wc, wd = timing.weights[t, 2], timing.weights[t, 3]
-            # The other chopper state, at this frame's instant.
-            for x in range(width):
-                va, vb = np.float32(a[x]), np.float32(b[x])
-                vc, vd, counts = np.float32(c[x]), np.float32(d[x]), np.float32(own[x])
-                r.counts[x], r.other[x] = counts, wa * va + wb * vb + wc * vc + wd * vd
-                r.peak[x] = _higher(_higher(_higher(va, vb), _higher(vc, vd)), counts)
-            noise_gain = wa * wa + wb * wb + wc * wc + wd * wd
-            _reflect(row, width, k, timing.opened[t], timing.flags[t], noise_gain)
-            _heat(row, width, k, timing.opened[t], table_k)
-            for strip in range(strips.firsts[y], strips.firsts[y + 1]):
-                _sum(row, strips.columns[strip, 0], strips.columns[strip, 1], strips.sums[t, strip])
-            _give(row, width, k, table_k, out, t, y)
+            on_map, on_film = y * width, (t * height + y) * width
+            noise, row_sums = _noise(timing, t, k), sums.rows[t, y]
+            _interpolate(row, frames, timing, t, on_map)
+            _reflect(row, maps, on_map, k)
+            _heat(row, lines)
+            _give(row, maps, on_map, k, noise, timing.flags[t], out, on_film, row_sums)
+            _propagate(row, maps, on_map, noise, row_sums)
+            for strip in range(sums.firsts[y], sums.firsts[y + 1]):
+                _sum(row, sums.columns[strip, 0], sums.columns[strip, 1], sums.strips[t, strip])
+            if wants_more:
+                _give_more(row, k, lines, out, on_film)
 
 
-@compiled
-def _higher(one: np.float32, other: np.float32) -> np.float32:
-    """`max` takes care over NaN, which costs more than the rest of its loop."""
-    return one if one > other else other
+@inlined
+def _noise(timing: Timing, t: int, k: Constants) -> tuple[Noise, Noise]:
+    """Of the closed state and of the open one. Interpolation scales that of the other state."""
+    own, gain = k.noise, timing.noise_gains[t]
+    other = Noise(gain * own.least, gain * own.at_zero, gain * own.per_count)
+    return (other, own) if timing.opened[t] else (own, other)
 
 
-@compiled
-def _take_maps(row: Row, maps: Maps, y: int) -> None:
-    r, width = row[0], maps.zero.shape[1]
-    for x in range(width):
-        r.zero[x], r.per_count[x] = maps.zero[y, x], maps.per_count[y, x]
-        r.per_swing[x], r.falling[x] = maps.per_swing[y, x], maps.falling[y, x]
-    for x in range(width):
-        r.m1_variance[x] = maps.mirror_closed_variance[y, x]
-        r.m2_variance[x] = maps.mirror_opened_variance[y, x]
-        r.fixed_flags[x] = maps.flags[y, x]
+@inlined
+def _interpolate(row: Row, frames: Frames, timing: Timing, t: int, on_map: int) -> None:
+    size, width = frames.shape[1] * frames.shape[2], frames.shape[2]
+    at, weight = timing.others[t], timing.weights[t]
+    own, a, b = timing.own[t] * size + on_map, at[0] * size + on_map, at[1] * size + on_map
+    c, d = at[2] * size + on_map, at[3] * size + on_map
+    wa, wb, wc, wd = weight[0], weight[1], weight[2], weight[3]
+    own_state, other_state = (row.s2, row.s1) if timing.opened[t] else (row.s1, row.s2)
+    for x in range(0, width, LANES):
+        prefetch(frames, own + x + width)
+        va, vb = single(load(frames, a + x)), single(load(frames, b + x))
+        vc, vd = single(load(frames, c + x)), single(load(frames, d + x))
+        counts = single(load(frames, own + x))
+        store(own_state, x, counts)
+        store(other_state, x, wa * va + wb * vb + wc * vc + wd * vd)
+        store(row.peak, x, higher(higher(higher(va, vb), higher(vc, vd)), counts))
 
 
-@compiled
-def _reflect(
-    row: Row, width: int, k: Constants, is_open: bool, frame_flags: int, noise_gain: np.float32
-) -> None:
-    """From the counts in both states to the reflectance, its variance and its flags."""
-    r = row[0]
-    for x in range(width):
-        counts, other, fixed = r.counts[x], r.other[x], r.fixed_flags[x]
-        flag = _ABOVE * (r.peak[x] > k.highest) | _BELOW * (
-            (counts < k.lowest) | (other < k.lowest)
-        )
-        flag = flag if abs(counts - other) < _INFINITY else _BAD
-        r.flags[x] = (0 if fixed & _BAD else flag) | fixed | frame_flags
-    for x in range(width):
-        counts, other, per_count, per_swing = (
-            r.counts[x],
-            r.other[x],
-            r.per_count[x],
-            r.per_swing[x],
-        )
-        own_shot = k.shot_gain * _higher(_ZERO, counts - k.noise_offset)
-        other_shot = k.shot_gain * _higher(_ZERO, other - k.noise_offset)
-        own_variance = (k.read_variance + own_shot) * per_count * per_count
-        other_variance = (k.read_variance + other_shot) * per_count * per_count * noise_gain
-        rho = (counts - other if is_open else other - counts) * per_count * per_swing
-        of_mirror = rho * rho * (r.m1_variance[x] + r.m2_variance[x])
-        r.closed[x] = ((other if is_open else counts) - r.zero[x]) * per_count
-        r.own_variance[x], r.other_variance[x], r.rho[x] = own_variance, other_variance, rho
-        r.rho_variance[x] = (own_variance + other_variance + of_mirror) * per_swing * per_swing
-    for x in range(width):
-        rho = r.rho[x]
-        beyond = _higher(-rho, rho - _ONE)
-        within_noise = beyond * beyond <= k.impossible_variances * r.rho_variance[x]
-        is_blank = r.flags[x] & np.int32(_BLANKING) != 0
-        impossible = (beyond > _ZERO) & (not within_noise) & (not is_blank)
-        r.reflectance[x] = value = _NAN if is_blank | impossible else rho
-        is_low = k.unscattered - value < k.lowest_emissivity
-        r.flags[x] |= _LOW_EMISSIVITY * is_low | _NO_SOLUTION * impossible
+@inlined
+def _reflect(row: Row, maps: Maps, on_map: int, k: Constants) -> None:
+    for x in range(0, len(row.s1), LANES):
+        i, s1 = on_map + x, load(row.s1, x)
+        rho = (load(row.s2, x) - s1) * load(maps.per_swing, i)
+        closed = (s1 - load(maps.zero, i)) * load(maps.per_count, i)
+        per_emissivity = 1 / (k.unscattered - rho)
+        excess = (closed - k.idle_rate - rho * load(maps.falling, i)) * per_emissivity
+        store(row.reflectance, x, rho)
+        store(row.closed, x, closed)
+        store(row.gain, x, per_emissivity)
+        store(row.excess, x, excess)
 
 
-@compiled
-def _heat(row: Row, width: int, k: Constants, is_open: bool, table_k: Single) -> None:
-    """From the reflectance to the temperature, its variance and its flags."""
-    r, last_place = row[0], np.float32(len(table_k) - 2)
-    for x in range(width):
-        own, other, rho, falling = r.own_variance[x], r.other_variance[x], r.rho[x], r.falling[x]
-        s1_variance, s2_variance = (other, own) if is_open else (own, other)
-        per_emissivity = _ONE / (k.unscattered - r.reflectance[x])
-        emitted = (r.closed[x] - rho * falling - k.scattered_rate) * per_emissivity
-        by_s2 = (emitted - falling) * per_emissivity * r.per_swing[x]
-        by_s1 = per_emissivity - by_s2
-        variance = by_s1 * by_s1 * (s1_variance + rho * rho * r.m1_variance[x])
-        variance += by_s2 * by_s2 * (s2_variance + rho * rho * r.m2_variance[x])
-        r.heat_variance[x], r.place[x] = variance, emitted - k.lowest_rate
-    # The emitted rate's place in the table, and that place's variance.
-    for x in range(width):
-        found = k.per_root * np.sqrt(np.sqrt(r.place[x]))
-        per_rate = found / (_FOUR * r.place[x])
-        r.heat_variance[x] *= per_rate * per_rate
-        is_known = (found < last_place) & (k.unscattered - r.reflectance[x] >= k.lowest_emissivity)
-        place = found if is_known else last_place  # the table ends in NaN
-        r.cell[x] = cell = np.int32(place)
-        r.place[x] = place - np.float32(cell)
-    for x in range(width):
-        index = np.uint32(r.cell[x])
-        r.kelvin[x], r.step_k[x] = table_k[index], table_k[index + np.uint64(1)]
-    for x in range(width):
-        step_k = r.step_k[x] - r.kelvin[x]
-        r.kelvin[x] = kelvin = r.kelvin[x] + r.place[x] * step_k
-        r.heat_variance[x] *= step_k * step_k
-        unsolved = np.isnan(kelvin) & (k.unscattered - r.reflectance[x] >= k.lowest_emissivity)
-        is_outside = (kelvin < k.coldest_k) | (kelvin > k.hottest_k)
-        r.flags[x] |= _OUTSIDE * is_outside | (k.unsolved_flag if unsolved else np.uint16(0))
+@inlined
+def _heat(row: Row, lines: Single) -> None:
+    for x in range(0, len(row.s1), LANES):
+        intercept_k, slope = pairs_at(lines, row.excess, x, DROPPED_BITS)
+        store(row.kelvin, x, intercept_k + slope * load(row.excess, x))
+        store(row.gain, x, slope * load(row.gain, x))
 
 
-@compiled
-def _sum(row: Row, start: np.uintp, stop: np.uintp, sums: Single) -> None:
-    """See `Strips.sums`."""
-    r = row[0]
-    count = total = variance = closed = heat_count = heat_total = heat_variance = _ZERO
-    # Sums that test the same NaN get a loop each, or the compiler would branch on it.
-    for x in range(start, stop):
-        count += _known(r.reflectance[x], _ONE)
-        heat_count += _known(r.kelvin[x], _ONE)
-    for x in range(start, stop):
-        total += _known(r.reflectance[x], r.reflectance[x])
-        heat_total += _known(r.kelvin[x], r.kelvin[x])
-    for x in range(start, stop):
-        variance += _known(r.reflectance[x], r.rho_variance[x])
-        heat_variance += _known(r.kelvin[x], r.heat_variance[x])
-    for x in range(start, stop):
-        closed += _known(r.reflectance[x], r.closed[x])
-    sums[0], sums[1], sums[2], sums[6] = count, total, variance, closed
-    sums[3], sums[4], sums[5] = heat_count, heat_total, heat_variance
-
-
-@compiled
-def _known(value: np.float32, part: np.float32) -> np.float32:
-    return _ZERO if np.isnan(value) else part
-
-
-@compiled
+@inlined
 def _give(
-    row: Row, width: int, k: Constants, table_k: Single, out: Outputs, t: int, y: int
+    row: Row,
+    maps: Maps,
+    on_map: int,
+    k: Constants,
+    noise: tuple[Noise, Noise],
+    frame_flags: int,
+    out: Outputs,
+    on_film: int,
+    sums: Single,
 ) -> None:
-    r, last_place = row[0], np.float32(len(table_k) - 2)
-    reflectance, temperature, flags = out.reflectance[t, y], out.temperature[t, y], out.flags[t, y]
-    for x in range(width):
-        reflectance[x], temperature[x], flags[x] = r.reflectance[x], r.kelvin[x], r.flags[x]
-    for x in range(width if len(out.emissivity) else 0):
-        out.emissivity[t, y, x] = k.unscattered - r.reflectance[x]
-    for x in range(width if len(out.reflectance_u) else 0):
-        is_blank = np.isnan(r.reflectance[x])
-        out.reflectance_u[t, y, x] = _NAN if is_blank else np.sqrt(r.rho_variance[x])
-        out.temperature_u[t, y, x] = np.sqrt(r.heat_variance[x])
-    for x in range(width if len(out.apparent_temperature) else 0):
-        found = k.per_root * np.sqrt(np.sqrt(r.closed[x] - k.lowest_rate))
-        is_known = (found < last_place) & (not np.isnan(r.reflectance[x]))
-        found = found if is_known else last_place
-        cell = int(found)
-        rise_k = (found - cell) * (table_k[cell + 1] - table_k[cell])
-        out.apparent_temperature[t, y, x] = table_k[cell] + rise_k
+    """Flag and blank the values, sum them, and put them out."""
+    rho_count = kelvin_count = np.float32(len(row.s1))
+    rho_sum = kelvin_sum = closed_sum = single(0)
+    for x in range(0, len(row.s1), LANES):
+        s1, s2, peak = load(row.s1, x), load(row.s2, x), load(row.peak, x)
+        rho, kelvin, closed = load(row.reflectance, x), load(row.kelvin, x), load(row.closed, x)
+        flags = load(maps.flags, on_map + x) | frame_flags
+        if are_ordinary(s1, peak, rho, kelvin, frame_flags, k):
+            rho_sum, kelvin_sum = rho_sum + rho, kelvin_sum + kelvin
+        else:
+            v1, v2 = _variances(row, x, maps, on_map + x, noise)
+            per_swing = load(maps.per_swing, on_map + x)
+            variance = (v1 + v2) * (per_swing * per_swing)
+            rho, kelvin, flags = judged(s1, s2, peak, rho, variance, kelvin, flags, k)
+            has_rho, has_kelvin = is_known(rho), is_known(kelvin)
+            closed = where(has_rho, closed, 0.0)
+            store(row.reflectance, x, rho)
+            store(row.kelvin, x, kelvin)
+            store(row.closed, x, closed)
+            store(row.gain, x, where(has_kelvin, load(row.gain, x), np.nan))
+            rho_sum = rho_sum + where(has_rho, rho, 0.0)
+            kelvin_sum = kelvin_sum + where(has_kelvin, kelvin, 0.0)
+            rho_count -= total(where(has_rho, 0.0, 1.0))
+            kelvin_count -= total(where(has_kelvin, 0.0, 1.0))
+        closed_sum = closed_sum + closed
+        stream(out.reflectance, on_film + x, rho)
+        stream(out.temperature, on_film + x, kelvin)
+        stream(out.flags, on_film + x, flags)
+    sums[0], sums[1], sums[6] = rho_count, total(rho_sum), total(closed_sum)
+    sums[3], sums[4] = kelvin_count, total(kelvin_sum)
+
+
+@inlined
+def _variances(
+    row: Row, x: int, maps: Maps, i: int, noise: tuple[Noise, Noise]
+) -> tuple[Lanes, Lanes]:
+    """Of the counts in each state, with the share of the mirror's that acts alike."""
+    closed, opened = noise
+    rho = load(row.reflectance, x)
+    v1 = higher(closed.at_zero + closed.per_count * load(row.s1, x), single(closed.least))
+    v2 = higher(opened.at_zero + opened.per_count * load(row.s2, x), single(opened.least))
+    return (
+        v1 + rho * rho * load(maps.mirror_closed_variance, i),
+        v2 + rho * rho * load(maps.mirror_opened_variance, i),
+    )
+
+
+@inlined
+def _propagate(row: Row, maps: Maps, on_map: int, noise: tuple[Noise, Noise], sums: Single) -> None:
+    """From the counts' variances to the values'. They are NaN where the value is blank."""
+    rho_sum = kelvin_sum = single(0)
+    for x in range(0, len(row.s1), LANES):
+        i = on_map + x
+        v1, v2 = _variances(row, x, maps, i, noise)
+        per_swing, gain = load(maps.per_swing, i), load(row.gain, x)
+        by_s2 = (load(row.excess, x) - load(maps.falling, i)) * per_swing
+        by_s1 = load(maps.per_count, i) - by_s2
+        of_rho = (v1 + v2) * (per_swing * per_swing)
+        of_kelvin = (by_s1 * by_s1 * v1 + by_s2 * by_s2 * v2) * (gain * gain)
+        store(row.reflectance_variance, x, of_rho)
+        store(row.kelvin_variance, x, of_kelvin)
+        rho_sum = rho_sum + where(is_known(load(row.reflectance, x)), of_rho, 0.0)
+        kelvin_sum = kelvin_sum + where(is_known(gain), of_kelvin, 0.0)
+    sums[2], sums[5] = total(rho_sum), total(kelvin_sum)
+
+
+@inlined
+def _sum(row: Row, start: int, stop: int, sums: Single) -> None:
+    """See `Sums`."""
+    rho_count = rho_sum = rho_variance = closed = single(0)
+    kelvin_count = kelvin_sum = kelvin_variance = single(0)
+    for x in range(start - start % LANES, stop, LANES):
+        is_inside = (load(row.column, x) >= start) & (load(row.column, x) < stop)
+        rho, kelvin = load(row.reflectance, x), load(row.kelvin, x)
+        has_rho, has_kelvin = is_inside & is_known(rho), is_inside & is_known(kelvin)
+        rho_count = rho_count + where(has_rho, 1.0, 0.0)
+        rho_sum = rho_sum + where(has_rho, rho, 0.0)
+        rho_variance = rho_variance + where(has_rho, load(row.reflectance_variance, x), 0.0)
+        closed = closed + where(has_rho, load(row.closed, x), 0.0)
+        kelvin_count = kelvin_count + where(has_kelvin, 1.0, 0.0)
+        kelvin_sum = kelvin_sum + where(has_kelvin, kelvin, 0.0)
+        kelvin_variance = kelvin_variance + where(has_kelvin, load(row.kelvin_variance, x), 0.0)
+    sums[0], sums[1], sums[2] = total(rho_count), total(rho_sum), total(rho_variance)
+    sums[3], sums[4], sums[5] = total(kelvin_count), total(kelvin_sum), total(kelvin_variance)
+    sums[6] = total(closed)
+
+
+@inlined
+def _give_more(row: Row, k: Constants, lines: Single, out: Outputs, on_film: int) -> None:
+    for x in range(0, len(row.s1), LANES):
+        i, rho = on_film + x, load(row.reflectance, x)
+        if len(out.emissivity):
+            stream(out.emissivity, i, k.unscattered - rho)
+        if len(out.reflectance_u):
+            stream(out.reflectance_u, i, root(load(row.reflectance_variance, x)))
+            stream(out.temperature_u, i, root(load(row.kelvin_variance, x)))
+        if len(out.apparent_temperature):
+            excess = where(is_known(rho), load(row.closed, x) - k.lowest_rate, np.nan)
+            store(row.excess, x, excess)
+            intercept_k, slope = pairs_at(lines, row.excess, x, DROPPED_BITS)
+            stream(out.apparent_temperature, i, intercept_k + slope * excess)

@@ -1,6 +1,6 @@
 """What dynamic ATR's kernel is given, and what it fills."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,21 +8,36 @@ from numpy.typing import NDArray
 from processing.arrays import Flags, Mask
 
 Single = NDArray[np.float32]
-MOST_COLUMNS = 8192
 
-_SINGLES = (
-    *("zero", "per_count", "per_swing", "falling", "m1_variance", "m2_variance"),
-    *("counts", "other", "peak", "closed", "rho", "rho_variance", "heat_variance"),
-    *("own_variance", "other_variance", "reflectance", "place", "step_k", "kelvin"),
-)
-_LENGTH = MOST_COLUMNS + 48  # or the columns would compete for the same lines of the cache
-ROW = np.dtype(
-    [(name, np.float32, _LENGTH) for name in _SINGLES]
-    + [(name, np.int32, _LENGTH) for name in ("fixed_flags", "flags", "cell")]
-)
-Row = Any
-"""An array of one `ROW`: a thread's scratch for a row of the image. Its columns lie at constant
-offsets, so the compiler knows that they do not overlap, and makes vector code of the loops."""
+
+class Row(NamedTuple):
+    """A thread's scratch for one row of one frame. Rows are a whole number of lanes wide."""
+
+    column: Single
+    """0, 1, 2 and so on."""
+    s1: Single
+    s2: Single
+    """The counts with the chopper closed and open, at the frame's instant."""
+    peak: Single
+    """The highest of the counts that those come from."""
+    closed: Single
+    """s₁ as a rate."""
+    reflectance: Single
+    excess: Single
+    """Of the emitted rate over the table's lowest."""
+    kelvin: Single
+    gain: Single
+    """1 / ε, and then that times dT / d rate."""
+    reflectance_variance: Single
+    kelvin_variance: Single
+
+
+class Noise(NamedTuple):
+    """The variance of a count: `at_zero + per_count · count`, and no less than `least`."""
+
+    least: np.float32
+    at_zero: np.float32
+    per_count: np.float32
 
 
 class Maps(NamedTuple):
@@ -32,11 +47,12 @@ class Maps(NamedTuple):
     per_count: Single
     """rate = (stored − zero) · per_count."""
     per_swing: Single
-    """ρm / (m₂ − m₁)."""
+    """ρm / (m₂ − m₁), with the mirror's swing in the sample's counts. NaN where a flag blanks."""
     falling: Single
+    """Its excess over the table's lowest rate."""
     mirror_closed_variance: Single
     mirror_opened_variance: Single
-    """Both over ρm²."""
+    """Both in the sample's counts, and over ρm²."""
     flags: Flags
 
 
@@ -45,20 +61,16 @@ class Constants(NamedTuple):
 
     lowest: np.float32
     highest: np.float32
-    read_variance: np.float32
-    shot_gain: np.float32
-    noise_offset: np.float32
+    noise: Noise
     impossible_variances: np.float32
     lowest_emissivity: np.float32
     unscattered: np.float32
     """1 − ρs."""
-    scattered_rate: np.float32
-    """ρs · rate(T_room)."""
+    idle_rate: np.float32
+    """ρs · rate(T_room) + (1 − ρs) · lowest_rate."""
     coldest_k: np.float32
     hottest_k: np.float32
     lowest_rate: np.float32
-    per_root: np.float32
-    """A rate's place in the table is per_root · (rate − lowest_rate)^¼."""
     unsolved_flag: np.uint16
     """For a rate that has no temperature."""
 
@@ -69,6 +81,8 @@ class Timing(NamedTuple):
     own: NDArray[np.intp]
     others: NDArray[np.intp]
     weights: Single
+    noise_gains: Single
+    """The sum of the squared weights."""
     opened: Mask
     flags: Flags
 
@@ -85,11 +99,14 @@ class Outputs(NamedTuple):
     apparent_temperature: Single
 
 
-class Strips(NamedTuple):
-    """The regions, cut into rows. Those of row y are numbers `firsts[y]` up to `firsts[y + 1]`."""
+class Sums(NamedTuple):
+    """Seven each: count, sum and summed variance of ρ, the same of T, and the sum of s₁."""
 
+    rows: Single
+    """(time, y, 7)."""
+    strips: Single
+    """(time, strip, 7), of the regions cut into rows."""
     firsts: NDArray[np.intp]
-    columns: NDArray[np.uintp]
-    """The start and the stop of each."""
-    sums: Single
-    """(time, strip, 7): count, sum and summed variance of ρ, the same of T, and the sum of s₁."""
+    """The strips of row y are numbers `firsts[y]` up to `firsts[y + 1]`."""
+    columns: NDArray[np.intp]
+    """The start and the stop of each strip."""

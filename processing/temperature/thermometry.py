@@ -15,8 +15,8 @@ from processing.planck import ZERO_CELSIUS_K
 from processing.recordings.recording import Recording
 from processing.results.flags import BLANKING, Flag, blanked, flag_where, flagged
 from processing.temperature.count_table import LEVELS, CountTable
+from processing.temperature.line_table import LineTable
 from processing.temperature.radiometry import Veil
-from processing.temperature.root_table import RootTable
 from processing.uncertainty.budget import Window
 
 _HOTTEST_K = 1e5
@@ -97,15 +97,15 @@ class FromCounts:
 
     @cached_property
     def _kernel_arguments(self) -> list[Array]:
-        calibration, table = self.calibration, RootTable.of(self.calibration.curve)
+        calibration, table = self.calibration, LineTable.of(self.calibration.curve)
         dl_per_rate = self.conversion.dl_per_rate
         lowest_seen = self.veil.share * table.lowest_rate + self.veil.added
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # at bad pixels
             zero = (self.conversion.zero_dl + lowest_seen * dl_per_rate) / self.scale
-            per_count = table.per_root**4 * self.scale / (dl_per_rate * self.veil.share)
+            per_count = self.scale / (dl_per_rate * self.veil.share)
             maps = [np.broadcast_to(each, self.bad.shape) for each in (zero, per_count)]
             limits = [*np.divide(calibration.linear_range_dl, self.scale), *calibration.span_k]
-            return [np.array(each, np.float32, order="C") for each in (*maps, table.kelvin, limits)]
+            return [np.array(each, np.float32, order="C") for each in (*maps, table.lines, limits)]
 
     def _convert(self, stored: Frames, temperature_k: Array, flags: Flags) -> None:
         """`_compute`, compiled."""
