@@ -46,9 +46,15 @@ class NetcdfFile:
         dimensions: Sequence[str],
         dtype: np.dtype[Any],
         attributes: Mapping[str, Any],
+        compressed: bool = False,
     ) -> Any:
+        """A compressed variable has a chunk for each place along its first dimension."""
         shape = tuple(map(self.size, dimensions))
-        room = {"maxshape": tuple(size or None for size in shape)} if 0 in shape else {}
+        room: dict[str, Any] = {}
+        if 0 in shape:
+            room = {"maxshape": tuple(size or None for size in shape)}
+        elif compressed:
+            room = {"chunks": (1, *shape[1:]), "compression": "gzip", "compression_opts": 1}
         variable = self._file.create_dataset(name, shape, dtype, track_order=True, **room)
         for axis, dimension in enumerate(dimensions):
             h5py.h5ds.attach_scale(variable.id, self._dimensions[dimension].id, axis)

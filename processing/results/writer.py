@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from processing.arrays import Flags
+from processing.results.flag_store import FlagStore
 from processing.results.flags import WARNINGS, Flag, flagged
 from processing.results.glossary import meaning
 from processing.results.netcdf import NetcdfFile
@@ -33,6 +34,7 @@ class ResultWriter:
         self._unwanted = set(unwanted)
         self._disk = ShieldedFile(folder / DATA_FILE)
         self._file = NetcdfFile(self._disk)
+        self._flags: FlagStore | None = None
         self._flag_counts: Counter[Flag] = Counter()
         self._values = 0
         self._windows: dict[str, tuple[slice, slice]] = {}
@@ -79,25 +81,19 @@ class ResultWriter:
         require_space(self._folder, values * (4 * len(wanted) + 2))
         for name in wanted:
             self._create(name, dimensions, np.dtype(np.float32), notes)
-        legend = {
-            "units": "1",
-            "long_name": "why a value is missing or doubtful",
-            "flag_masks": np.array([flag.value for flag in Flag], np.uint16),
-            "flag_meanings": " ".join(flag.meaning for flag in Flag),
-        }
-        self._file.add_variable("flags", dimensions, np.dtype(np.uint16), legend)
+        self._flags = FlagStore(self._file, dimensions)
 
     def write(self, place: slice | int, flags: Flags, **values: ArrayLike) -> None:
         """Fill part of the declared variables, along their first dimension."""
         for name, part in values.items():
             if self.wants(name):
                 self._file[name][place] = np.asarray(part, np.float32)
-        self._file["flags"][place] = flags
+        assert self._flags is not None
+        counts = self._flags.write(place, flags)
         self._disk.check()
-        present = Flag(int(np.bitwise_or.reduce(flags, axis=None)))
-        self._flag_counts.update({f: int(np.count_nonzero(flagged(flags, f))) for f in present})
+        self._flag_counts += counts
         self._values += flags.size
-        if Flag.ABOVE_LINEAR_RANGE in present:
+        if counts[Flag.ABOVE_LINEAR_RANGE]:
             for name, window in self._windows.items():
                 saturated = flagged(flags[..., *window], Flag.ABOVE_LINEAR_RANGE)
                 self._saturated_in[name] += int(np.count_nonzero(saturated))

@@ -11,12 +11,12 @@ resource = pytest.importorskip("resource", reason="only POSIX can limit a file's
 
 def write_film(folder):
     with closing(ResultWriter(folder)) as writer:
-        writer.image_coordinates((50, 50))
+        writer.image_coordinates((64, 64))
         writer.coordinate("time", np.arange(10.0))
         writer.declare(["temperature"], ("time", *IMAGE))
         for frame in range(10):
-            writer.write(frame, np.zeros((50, 50), np.uint16), temperature=np.ones((50, 50)))
-        writer.store("reflectance", IMAGE, np.ones((50, 50)))
+            writer.write(frame, np.zeros((64, 64), np.uint16), temperature=np.ones((64, 64)))
+        writer.store("reflectance", IMAGE, np.ones((64, 64)))
         writer.set_attributes({"job": "x" * 20_000})
 
 
