@@ -4,6 +4,8 @@ import errno
 import os
 import re
 import shutil
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,11 +32,41 @@ _SPARE_BYTES = 50_000_000
 
 def checksum(path: Path) -> str:
     """The file's XXH128 hash, as `xxh128sum` prints it. It is faster than any disk."""
-    digest = xxhash.xxh3_128()
-    with path.open("rb", buffering=0) as file:
-        while chunk := file.read(_CHUNK_BYTES):
-            digest.update(chunk)
-    return f"xxh128:{digest.hexdigest()}"
+    return RunningChecksum(path).finish()
+
+
+class RunningChecksum:
+    """A file's `checksum`, made from the bytes that are read anyway, in whatever order they come.
+
+    A second reading would double the time for a recording that is too large for the system's cache.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._digest = xxhash.xxh3_128()
+        self._done = 0
+        self._lock = threading.Lock()
+
+    def offer(self, offset: int, data: memoryview) -> None:
+        """Take bytes that were read at an offset, if they come next or after a mere header."""
+        with self._lock:
+            if 0 < offset - self._done <= _CHUNK_BYTES:
+                self._read_to(offset)
+            if offset <= self._done < offset + len(data):
+                self._digest.update(data[self._done - offset :])
+                self._done = offset + len(data)
+
+    def finish(self) -> str:
+        with self._lock:
+            self._read_to(sys.maxsize)
+            return f"xxh128:{self._digest.hexdigest()}"
+
+    def _read_to(self, stop: int) -> None:
+        with self._path.open("rb", buffering=0) as file:
+            file.seek(self._done)
+            while chunk := file.read(min(stop - self._done, _CHUNK_BYTES)):
+                self._digest.update(chunk)
+                self._done += len(chunk)
 
 
 @contextmanager

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from processing.errors import InputError
-from processing.jobs.checksums import RunningChecksum
 from processing.progress import OnProgress, Progress, ignore_progress
 from processing.recordings.listening import listening
 from processing.recordings.recording import Recording
 from processing.recordings.spec import RecordingSpec
+from processing.storage import RunningChecksum
 from processing.text.paths import exists, is_pattern
 
 Stamp = tuple[int, int]
