@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -126,20 +126,25 @@ class ScatterBudget:
 
     def of_mean(self) -> dict[Term, float]:
         """Weighted by Ω cos θ, so that an error of geometry also moves the weights."""
-        effects = self._effects(lambda change: change - self._mean(change))
-        return itemised(of_sum(effects, self._weights))
+        return itemised(self._of_weighted_mean(lambda change: change - self._mean(change)))
 
     def of_covered(self, reflectance: float, reflectance_u: float) -> dict[Term, float]:
         """Ω cos θ cancels in each pixel's part. Filled pixels are taken to err as the others do."""
-        effects = self._effects(lambda change: change)
-        covered_sr = np.nansum(self.scatter.directions.projected_sr)
-        terms = itemised(of_sum(effects, self._weights * covered_sr))
-        scale = 1.0 if np.isfinite(reflectance) else np.nan
+        terms = itemised(self._of_weighted_mean(lambda change: change))
+        covered_sr = float(np.nansum(self.scatter.directions.projected_sr))
+        scale = covered_sr if np.isfinite(reflectance) else np.nan
         return {term: scale * u for term, u in terms.items()} | {"noise": reflectance_u}
 
     @cached_property
     def _of_pixels(self) -> list[Effect]:
-        return list(self._effects(np.zeros_like))
+        return [*self._of_rates, *self._of_geometry(np.zeros_like)]
+
+    def _of_weighted_mean(self, reweighting: Callable[[Array], Array]) -> list[Effect]:
+        return [*self._of_mean_rate, *of_sum(self._of_geometry(reweighting), self._weights)]
+
+    @cached_property
+    def _of_mean_rate(self) -> list[Effect]:
+        return list(of_sum(self._of_rates, self._weights))
 
     @cached_property
     def _weights(self) -> Array:
@@ -159,28 +164,32 @@ class ScatterBudget:
             return self._mean(error.change) - error.change
         return -error.change
 
-    def _effects(self, reweighting: Callable[[Array], Array]) -> Iterator[Effect]:
+    def _of_geometry(self, reweighting: Callable[[Array], Array]) -> Iterator[Effect]:
         """`reweighting` turns a relative change in Ω cos θ into that of a pixel's weight."""
+        for each in self.common.geometry:
+            relative = self._by_geometry(each) + reweighting(each.change)
+            yield self._shared(each.term, self.scatter.brdf * relative)
+
+    @cached_property
+    def _of_rates(self) -> list[Effect]:
+        """All but the geometry's."""
         scatter, brdf, common = self.scatter, self.scatter.brdf, self.common
-        yield Effect("noise", scatter.pixel_u, is_shared=False)
-        yield Effect("noise", brdf * scatter.beam_share)
-        if spread := common.gain.spread:
-            yield Effect("pixel_gains", brdf * spread, is_shared=False)
-            if (spot := scatter.beam.spot) is not None:
-                yield Effect("pixel_gains", brdf * spread / np.sqrt(spot.pixels))
-        per_rate = 1 / (scatter.beam.rate * scatter.directions.projected_sr)
-        shared = [
-            *(replace(each, change=brdf * each.change) for each in self.relative),
-            *(
-                Effect(each.term, brdf * (self._by_geometry(each) + reweighting(each.change)))
-                for each in common.geometry
-            ),
-            *(replace(each, change=per_rate * each.change) for each in self.backgrounds),
+        effects = [
+            Effect("noise", scatter.pixel_u, is_shared=False),
+            Effect("noise", brdf * scatter.beam_share),
         ]
+        if spread := common.gain.spread:
+            effects.append(Effect("pixel_gains", brdf * spread, is_shared=False))
+            if (spot := scatter.beam.spot) is not None:
+                effects.append(Effect("pixel_gains", brdf * (spread / np.sqrt(spot.pixels))))
         if common.standard_u is not None:
-            yield Effect("standard", brdf * common.standard_u)
-            yield from shared
-            return
-        # A relative BRDF is divided by its own mean, which is 1.
-        for each in shared:
-            yield replace(each, change=each.change - brdf * self._mean(each.change))
+            effects.append(Effect("standard", brdf * common.standard_u))
+        per_rate = 1 / (scatter.beam.rate * scatter.directions.projected_sr)
+        effects += [self._shared(each.term, brdf * each.change) for each in self.relative]
+        return effects + [self._shared(e.term, per_rate * e.change) for e in self.backgrounds]
+
+    def _shared(self, term: Term, change: Array) -> Effect:
+        """A relative BRDF is divided by its own mean, which is 1."""
+        if self.common.standard_u is None:
+            change = change - self.scatter.brdf * self._mean(change)
+        return Effect(term, change)

@@ -69,6 +69,8 @@ def merge(signals: Sequence[Signal]) -> Signal:
 
 def exposure_shares(signals: Sequence[Signal]) -> Array:
     """Each one's weight in each pixel of the merged image."""
+    if len(signals) == 1:
+        return np.array([~flagged(signals[0].flags, BLANKING)], float)
     weights = _weights(signals)
     total = weights.sum(axis=0)
     return np.asarray(weights / np.where(total > 0, total, 1))
@@ -101,7 +103,7 @@ def _weights(signals: Sequence[Signal]) -> Array:
     if not (noise[usable] > 0).all():
         # With no estimate, every recording is taken to have the same noise in counts.
         noise[:] = np.array([1 / signal.exposure_us for signal in signals])[:, None, None]
-    return np.asarray(np.where(usable, noise, np.inf) ** -2.0)
+    return np.asarray(1 / np.square(np.where(usable, noise, np.inf)))
 
 
 def _overlap(weaker: Signal, stronger: Signal, on_mirror: Mask) -> Overlap:

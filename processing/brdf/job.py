@@ -1,7 +1,7 @@
 """The `brdf` job."""
 
 import math
-from contextlib import closing
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -50,10 +50,20 @@ class BrdfJob(BrdfKeys):
         reader = SignalReader(work, calibration, self.linear_range_dl)
         points = sorted(self.points, key=lambda point: point.wavelength_um)
         specs = [spec for p in points for spec in (*p.exposures, p.reference) if spec]
-        for spec in specs:
-            image_shape = reader.check(spec)[0].image_shape
-        self.start_images(result, image_shape)
         has_gains = self.flat_field or (calibration is not None and calibration.maps is not None)
+        with reader.reading(specs) as signals:
+            self.start_images(result, reader.check(specs[0])[0].image_shape)
+            self._sweep(points, signals, reader, has_gains, work, result)
+
+    def _sweep(
+        self,
+        points: list[BrdfPoint],
+        signals: Iterator[Signal],
+        reader: SignalReader,
+        has_gains: bool,
+        work: Work,
+        result: ResultWriter,
+    ) -> None:
         if not has_gains:
             work.note(
                 "The pixels' gains were taken as equal. To correct them, give flat_field: true, "
@@ -71,26 +81,25 @@ class BrdfJob(BrdfKeys):
         result.declare(self.variables, ("wavelength", *IMAGE), **notes)
         budgeting = Budgeting.of(self, optics, has_gains, work)
         rows = []
-        with closing(reader.read_all(specs)) as signals:
-            for index, point in enumerate(points):
-                work.advance(index, len(points), f"{point.wavelength_um:g} µm")
-                exposures = [next(signals) for _ in point.exposures]
-                sample = merge(exposures).corrected(optics.gain, optics.bad)
-                reference = None if point.reference is None else next(signals)
-                scatter = Scatter.of(sample, self._beam(reference, sample, optics, work), optics)
-                budget = budgeting.at_wavelength(scatter, exposures, reference, work)
-                self._check_spot(scatter.beam, incidence, optics, work)
-                maps = {"brdf": scatter.brdf, "brdf_u": scatter.brdf_u}
-                if result.wants("brdf_u_total"):
-                    maps["brdf_u_total"] = budget.brdf_u_total
-                if self.fit is not None:
-                    fit = self._fitted(self.fit, point, scatter, incidence, work)
-                    result.summary.setdefault("fit", []).append(fit.entry)
-                    maps["brdf_fit"] = fit.modelled
-                result.write(index, scatter.flags, **maps)
-                rows.append(self._summary(point, budget, work))
-                if compared := overlaps(exposures, optics.directions.on_mirror & ~sample.bad, work):
-                    rows[-1]["overlaps"] = [asdict(each) for each in compared]
+        for index, point in enumerate(points):
+            work.advance(index, len(points), f"{point.wavelength_um:g} µm")
+            exposures = [next(signals) for _ in point.exposures]
+            sample = merge(exposures).corrected(optics.gain, optics.bad)
+            reference = None if point.reference is None else next(signals)
+            scatter = Scatter.of(sample, self._beam(reference, sample, optics, work), optics)
+            budget = budgeting.at_wavelength(scatter, exposures, reference, work)
+            self._check_spot(scatter.beam, incidence, optics, work)
+            maps = {"brdf": scatter.brdf, "brdf_u": scatter.brdf_u}
+            if result.wants("brdf_u_total"):
+                maps["brdf_u_total"] = budget.brdf_u_total
+            if self.fit is not None:
+                fit = self._fitted(self.fit, point, scatter, incidence, work)
+                result.summary.setdefault("fit", []).append(fit.entry)
+                maps["brdf_fit"] = fit.modelled
+            result.write(index, scatter.flags, **maps)
+            rows.append(self._summary(point, budget, work))
+            if compared := overlaps(exposures, optics.directions.on_mirror & ~sample.bad, work):
+                rows[-1]["overlaps"] = [asdict(each) for each in compared]
 
         if self.standard is not None:
             _store_spectra(rows, result)

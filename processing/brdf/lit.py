@@ -1,7 +1,7 @@
 """A recording with the beam on, less one with the shutter closed."""
 
-from collections.abc import Generator, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,7 +10,7 @@ import numpy as np
 from processing.arrays import Array, Flags, Mask
 from processing.calibration.calibration import Calibration
 from processing.calibration.points import SAME_TIME
-from processing.counts.average import Average, average, averages
+from processing.counts.average import Average, AveragesAhead, average
 from processing.counts.bad_pixels import unresponsive
 from processing.counts.linear_range import choose_linear_range, range_flags
 from processing.counts.noise import UNKNOWN_NOISE, fit_noise, flickering
@@ -110,11 +110,14 @@ class SignalReader:
     def read(self, spec: LitRecording) -> Signal:
         return self._signal(spec, *map(average, self.check(spec)))
 
-    def read_all(self, specs: Sequence[LitRecording]) -> Generator[Signal, None, None]:
-        """Each in turn, while the next few are read. Close it to stop that."""
-        with closing(averages(each for spec in specs for each in self.check(spec))) as found:
+    @contextmanager
+    def reading(self, specs: Sequence[LitRecording]) -> Iterator[Iterator[Signal]]:
+        """Checks them all, and then gives each in turn. The next few are read meanwhile."""
+        with closing(AveragesAhead()) as ahead:
             for spec in specs:
-                yield self._signal(spec, next(found), next(found))
+                for recording in self.check(spec):
+                    ahead.expect(recording)
+            yield (self._signal(spec, ahead.take(), ahead.take()) for spec in specs)
 
     def _signal(self, spec: LitRecording, lit: Average, dark: Average) -> Signal:
         lit_recording, dark_recording = self.check(spec)

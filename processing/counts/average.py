@@ -1,18 +1,20 @@
 """The mean of many frames of a steady scene, and how much they scatter."""
 
-import os
+import math
 from collections import deque
-from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from processing.arrays import Array, Frames, Mask
+from processing.cores import threads
 from processing.errors import InputError
 from processing.recordings.recording import Recording
 
 _MOST_THREADS = 4
+_PIXELS_AHEAD = 2_500_000
+"""Their averages take 40 MB."""
 
 
 @dataclass(frozen=True)
@@ -82,9 +84,12 @@ class Averager:
         return Average(mean, self._squared_differences * per_pair, self._frames, self._pairs)
 
 
-def average(recording: Recording) -> Average:
-    """NaN at a pixel that any frame marks as bad, or gives no value."""
-    averager = Averager(recording.image_shape, recording.scale, recording.is_long)
+def average(recording: Recording, among_long: bool = False) -> Average:
+    """NaN at a pixel that any frame marks as bad, or gives no value.
+
+    `among_long` says that the compiled code is loaded anyway, for another recording.
+    """
+    averager = Averager(recording.image_shape, recording.scale, recording.is_long or among_long)
     follows_closely = recording.follows_closely()
     for place, block in recording.unmarked().blocks():
         averager.add(block, follows_closely[place])
@@ -93,20 +98,36 @@ def average(recording: Recording) -> Average:
     return result
 
 
-def averages(recordings: Iterable[Recording]) -> Generator[Average, None, None]:
-    """The `average` of each in turn. Other threads work a few recordings ahead of the caller."""
-    threads = min(os.cpu_count() or 1, _MOST_THREADS)
-    pool = ThreadPoolExecutor(threads, "averager")
-    ahead: deque[Future[Average]] = deque()
-    try:
-        for recording in recordings:
-            ahead.append(pool.submit(average, recording))
-            if len(ahead) > 4 * threads:
-                yield ahead.popleft().result()
-        while ahead:
-            yield ahead.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+class AveragesAhead:
+    """Other threads work out each `average` before it is asked for. Close it to stop them."""
+
+    def __init__(self) -> None:
+        self._pool = ThreadPoolExecutor(threads(_MOST_THREADS), "averager")
+        self._waiting: deque[Recording] = deque()
+        self._begun: deque[Future[Average]] = deque()
+        self._among_long = False
+
+    def expect(self, recording: Recording) -> None:
+        self._waiting.append(recording)
+        self._among_long |= recording.is_long
+        self._begin()
+
+    def take(self) -> Average:
+        """In the order of `expect`."""
+        found = self._begun.popleft()
+        self._begin()
+        return found.result()
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def _begin(self) -> None:
+        while self._waiting:
+            if len(self._begun) >= max(_PIXELS_AHEAD // math.prod(self._waiting[0].image_shape), 4):
+                return
+            self._begun.append(
+                self._pool.submit(average, self._waiting.popleft(), self._among_long)
+            )
 
 
 def always_known(recording: Recording) -> Mask:

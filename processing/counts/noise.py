@@ -103,13 +103,15 @@ def _by_level(average: Average, highest_dl: float) -> Array:
         usable &= ~still
     usable &= ~(still & (average.mean <= 0))  # clipped, or a file's marker for no value
     level, variance = average.mean[usable], average.variance[usable]
-    bins = np.clip(level / highest_dl * _BINS, 0, _BINS - 1).astype(int)
+    bins = np.clip(level * (_BINS / highest_dl), 0, _BINS - 1).astype(np.intp)
     for _ in range(3):
-        pixels = np.bincount(bins, minlength=_BINS)
-        pooled = np.bincount(bins, variance, _BINS) / np.maximum(pixels, 1)
-        kept_level = np.bincount(bins, level, _BINS) / np.maximum(pixels, 1)
-        keep = variance <= (_outlier_ratio(average.pairs) * np.maximum(pooled, 1.0)).take(bins)
-        if keep.all():
+        pixels = np.bincount(bins, minlength=_BINS + 1)
+        pooled = np.bincount(bins, variance, _BINS + 1) / np.maximum(pixels, 1)
+        counted_bins, limits = bins, _outlier_ratio(average.pairs) * np.maximum(pooled, 1.0)
+        limits[_BINS] = np.inf  # one more bin takes the outliers
+        if not (is_outlier := variance > limits.take(bins)).any():
             break
-        level, variance, bins = level[keep], variance[keep], bins[keep]
-    return np.array([kept_level, pooled, pixels * average.pairs])[:, pixels > 0]
+        bins = np.where(is_outlier, _BINS, bins)
+    mean_level = np.bincount(counted_bins, level, _BINS + 1) / np.maximum(pixels, 1)
+    occupied = np.flatnonzero(pixels[:_BINS])
+    return np.array([mean_level, pooled, pixels * average.pairs])[:, occupied]

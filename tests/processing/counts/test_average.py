@@ -1,10 +1,12 @@
+from contextlib import closing
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from processing.counts.average import Averager, averages
+from processing.counts.average import Averager, AveragesAhead
 from processing.recordings.formats import open_recording
 
 
@@ -29,11 +31,14 @@ def test_the_compiled_sum_of_many_high_counts_is_exact():
     assert np.array_equal(averager.result().mean, frames.sum(axis=0, dtype=np.int64) / 700)
 
 
-def test_recordings_that_are_read_ahead_come_back_in_their_order(tmp_path):
+def test_recordings_that_are_read_ahead_come_back_in_their_order(tmp_path, monkeypatch):
+    monkeypatch.setattr("processing.counts.average._PIXELS_AHEAD", 20)
     for level in range(30):
         np.save(tmp_path / f"{level}.npy", np.full((40 - level, 2, 2), level, np.uint16))
-    found = averages(open_recording(tmp_path / f"{level}.npy") for level in range(30))
-    assert [each.mean[0, 0] for each in found] == list(range(30))
+    with closing(AveragesAhead()) as ahead:
+        for level in range(30):
+            ahead.expect(open_recording(tmp_path / f"{level}.npy"))
+        assert [ahead.take().mean[0, 0] for _ in range(30)] == list(range(30))
 
 
 @pytest.mark.parametrize("is_long", [False, True])
