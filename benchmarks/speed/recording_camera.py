@@ -1,7 +1,9 @@
 """A camera that replays ready frames, installed as anybody's driver would be."""
 
 import os
+import queue
 import sys
+import threading
 from collections import deque
 from functools import cache
 from pathlib import Path
@@ -9,11 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from drivers import Camera, CameraSettings, Frame, Identity
+from drivers.genicam.stream import BACKLOG_BYTES
 
 SHAPE = (512, 640)
 RATE_HZ = 125
 BUFFERS = 32
-"""A GenICam producer's, by default. The real driver keeps 409 more frames in a queue of its own."""
+"""A GenICam producer's, by default."""
+QUEUED = BACKLOG_BYTES // (2 * SHAPE[0] * SHAPE[1])
+"""The GenICam driver's own queue."""
 _READY = 64
 """Together larger than a processor's cache."""
 
@@ -45,13 +50,13 @@ def install(folder: Path) -> None:
 
 class ReplaySettings(CameraSettings):
     paced: bool
-    """Frames are taken by the clock, and lost while the buffers are full. Else: on demand."""
+    """Else frames come on demand. Paced, they come by the clock into the producer's buffers, and a
+    thread copies them into a queue, as the GenICam driver's does. Either loses frames when full."""
 
 
 class ReplayCamera(Camera):
     settings: ReplaySettings
-    most_waiting = 0
-    """The most buffers that were full at once."""
+    most_buffered = most_queued = 0
     _integration_us = 1000.0
 
     def _connect(self) -> Identity:
@@ -76,28 +81,37 @@ class ReplayCamera(Camera):
     def _start_stream(self) -> None:
         self._start_s = self.context.clock.now()
         self._taken = 0
-        self._waiting = deque()
+        self._queue, self._stopping = queue.SimpleQueue(), threading.Event()
+        self._fetcher = threading.Thread(target=self._fetch, daemon=True)
+        if self.settings.paced:
+            self._fetcher.start()
 
     def _stop_stream(self) -> None:
-        self._waiting.clear()
+        self._stopping.set()
+        if self.settings.paced:
+            self._fetcher.join(10)
 
     def _next_frame(self, timeout_s: float) -> Frame:
-        clock = self.context.clock
-        if not self._waiting:
-            if self.settings.paced:
-                clock.sleep(self._due_s(self._taken) - clock.now())
-            self._take()
-        # No buffer has been freed since the last call, so catching up now loses the same frames.
-        while self.settings.paced and self._due_s(self._taken) <= clock.now():
-            self._take()
-        self.most_waiting = max(self.most_waiting, len(self._waiting))
-        frame_id = self._waiting.popleft()
+        if self.settings.paced:
+            return self._queue.get(timeout=timeout_s)
+        frame_id, self._taken = self._taken, self._taken + 1
         return Frame(replayed(frame_id), frame_id, self._due_s(frame_id))
 
-    def _take(self) -> None:
-        if len(self._waiting) < BUFFERS:
-            self._waiting.append(self._taken)
-        self._taken += 1
+    def _fetch(self) -> None:
+        clock, buffered = self.context.clock, deque()
+        while not self._stopping.wait(0 if buffered else self._due_s(self._taken) - clock.now()):
+            # No buffer has been freed since the last round, so catching up loses the same frames.
+            while self._due_s(self._taken) <= clock.now():
+                if len(buffered) < BUFFERS:
+                    buffered.append(self._taken)
+                self._taken += 1
+            self.most_buffered = max(self.most_buffered, len(buffered))
+            self.most_queued = max(self.most_queued, self._queue.qsize())
+            if buffered:
+                frame_id = buffered.popleft()
+                if self._queue.qsize() < QUEUED:
+                    pixels = replayed(frame_id).copy()
+                    self._queue.put(Frame(pixels, frame_id, self._due_s(frame_id)))
 
     def _due_s(self, frame_id: int) -> float:
         return self._start_s + frame_id / self.settings.frame_rate_hz

@@ -8,13 +8,13 @@ import yaml
 import thermoptic
 from benchmarks.console_live import attached, chromium
 from benchmarks.speed.figure import Figure
-from benchmarks.speed.recording_camera import BUFFERS, RATE_HZ, bench_keys
+from benchmarks.speed.recording_camera import BUFFERS, QUEUED, RATE_HZ, bench_keys
 from benchmarks.speed.recording_writers import lost_frames
 from tests.thermoptic.console.driving import console
 from thermoptic.steps import Record
 
 FILM_S = 60
-STALL_S = 1.0
+STALL_S = 4.0
 FEWEST_PICTURES_PER_S = 2.5
 """A run offers five. With fewer than half of them drawn, the view hardly counts as open."""
 _DRAWN = "Number(document.querySelector('.live canvas').dataset.drawn ?? 0)"
@@ -40,7 +40,8 @@ def watched(scratch: Path) -> list[Figure]:
         f"Frames lost in {FILM_S} s at {RATE_HZ} Hz, with the live view open",
         lost_frames(run, frames),
         "",
-        f"{frames:,} frames; at worst {bench.camera.most_waiting} of {BUFFERS} buffers were full",
+        f"{frames:,} frames; at worst {bench.camera.most_buffered} of {BUFFERS} buffers and "
+        f"{bench.camera.most_queued} of {QUEUED} places in the queue were full",
         most=0,
     )
     shown = Figure(
@@ -55,7 +56,7 @@ def watched(scratch: Path) -> list[Figure]:
 
 def stalled(scratch: Path) -> list[Figure]:
     """Shows that a loss would be seen."""
-    frames, stalls_s = 2 * RATE_HZ, [STALL_S]
+    frames, stalls_s = 8 * RATE_HZ, [STALL_S]
 
     def stall_once(progress: thermoptic.Progress) -> None:
         if stalls_s and progress.done > progress.total / 4:
@@ -67,5 +68,5 @@ def stalled(scratch: Path) -> list[Figure]:
     )
     taken = int(STALL_S * RATE_HZ)
     name = f"Control: frames lost when the run is held up for {STALL_S:g} s"
-    basis = f"{taken} are taken meanwhile, into {BUFFERS} buffers"
-    return [Figure(name, lost_frames(run, frames), "", basis, least=taken - BUFFERS)]
+    basis = f"{taken} are taken meanwhile, into a queue of {QUEUED}"
+    return [Figure(name, lost_frames(run, frames), "", basis, least=taken - QUEUED - 1)]
