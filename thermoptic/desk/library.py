@@ -82,21 +82,24 @@ class Library:
 def _run(folder: Path, stamps: tuple[Stamp | None, ...]) -> Entry:
     view = standing(folder)
     kind: Literal["run", "campaign"] = "campaign" if is_campaign(folder) else "run"
-    result_kind = "" if view.result is None else _result_kind(view.result)
-    return Entry(folder, kind, view.title, _latest(*stamps), view.state, view.result, result_kind)
+    result_kind, sample = ("", "") if view.result is None else _kind_and_title(view.result)
+    # An untitled run is called by its kind, which a week's runs have in common.
+    title = view.title if sample in view.title else f"{view.title}: {sample}"
+    return Entry(folder, kind, title, _latest(*stamps), view.state, view.result, result_kind)
 
 
 @lru_cache(MOST_FOLDERS)
 def _result(folder: Path, summary: Stamp | None) -> Entry:
-    kind = _result_kind(folder)
+    kind, _ = _kind_and_title(folder)
     return Entry(folder, "result", folder.name, _latest(summary), "finished", folder, kind)
 
 
-def _result_kind(folder: Path) -> str:
+def _kind_and_title(folder: Path) -> tuple[str, str]:
     try:
-        return str(read_result(folder).summary.get("kind", ""))
+        summary = read_result(folder).summary
     except InputError:
-        return ""  # opening it says why
+        return "", ""  # opening it says why
+    return str(summary.get("kind", "")), str(summary.get("title", ""))
 
 
 def _latest(*stamps: Stamp | None) -> datetime:

@@ -15,10 +15,14 @@ from thermoptic.reports.rounding import setting
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
-_SHOWN_UNITS = {"1": "", "um": "µm", "us": "µs", "degree": "°"}
+_SHOWN_UNITS = {"1": "", "um": "µm", "us": "µs", "degree": "°", "s-0.5": "s⁻⁰·⁵"}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MAIN = ("brdf", "flux", "thermal_inertia", "thickness", "conductivity", "contact_resistance")
+"""What a job is run for, where it stores other images before that."""
 
 
 def variables(result: Result) -> list[Variable]:
+    """The one to show first comes first."""
     with result.open_dataset() as data:
         images = _images(data)
         axes = {axis for image in images.values() if (axis := _axis(image))}
@@ -31,7 +35,7 @@ def variables(result: Result) -> list[Variable]:
                 _axis(image),
                 positions.get(_axis(image) or "", ()),
             )
-            for name, image in images.items()
+            for name, image in sorted(images.items(), key=lambda item: item[0] not in _MAIN)
         ]
 
 
@@ -68,8 +72,15 @@ def _is_temperature(image: "DataArray") -> bool:
 
 
 def _unit(variable: "DataArray") -> str:
-    unit = str(variable.attrs.get("units", ""))
-    return _SHOWN_UNITS.get(unit, unit)
+    """As the reports write it: "DL us-1" is stored for "DL µs⁻¹"."""
+    return " ".join(map(_factor, str(variable.attrs.get("units", "")).split()))
+
+
+def _factor(stored: str) -> str:
+    if stored in _SHOWN_UNITS:
+        return _SHOWN_UNITS[stored]
+    symbol = stored.rstrip("-0123456789")
+    return _SHOWN_UNITS.get(symbol, symbol) + stored[len(symbol) :].translate(_RAISED)
 
 
 def _positions(coordinate: "DataArray") -> tuple[str, ...]:
