@@ -29,7 +29,7 @@ def test_the_default_camera_has_the_reference_benchs_fixed_pattern():
     assert 1 - good.mean() == pytest.approx(0.002, abs=1e-5)
     assert (offset.mean(), offset.std()) == pytest.approx((2200, 25), abs=0.4)
     assert rate.std() / rate.mean() == pytest.approx(0.02, rel=0.02)
-    assert rate / rate.mean() == pytest.approx(bench.scene.true_gain()[good], abs=0.002)
+    assert np.abs(rate / rate.mean() - bench.scene.true_gain()[good]).max() <= 0.002
 
 
 @pytest.mark.parametrize("integration_us", [10, 1000, 4000])

@@ -42,7 +42,7 @@ def test_csv_says_which_values_were_measured(ground, tmp_path):
     thermoptic.convert(ground.folder, tmp_path / "full.csv", wavelength_um=5, fill=True)
     full = pd.read_csv(tmp_path / "full.csv")
     truth = lobes.ggx((0, 0), (full.theta_deg.values, full.phi_deg.values), **GROUND)
-    assert full.brdf_per_sr.values == pytest.approx(truth, rel=0.03)
+    assert np.abs(full.brdf_per_sr.values / truth - 1).max() <= 0.03
     assert set(full.origin[full.theta_deg > 70]) == {"fit"}
     assert (full.origin == "measured").sum() == np.isfinite(ground["brdf"][1]).sum()
 
@@ -51,7 +51,7 @@ def test_a_zemax_table_is_zero_where_nothing_was_measured(ground, tmp_path):
     done = thermoptic.convert(ground.folder, tmp_path / "out.bsdf", wavelength_um=4)
     _, azimuth, radial, total, table = zemax_table(done.files[0])
     truth = lobes.ggx((0, 0), (radial, azimuth[:, None]), **GROUND)
-    assert table[table > 0] == pytest.approx(truth[table > 0], rel=0.03)
+    assert np.abs(table[table > 0] / truth[table > 0] - 1).max() <= 0.03
     assert table[:, radial < 20].all()
     assert not table[:, radial > 70].any()
     assert total == pytest.approx(
@@ -77,14 +77,14 @@ def test_an_oblique_zemax_table_is_about_the_mirror_direction(tmp_path):
     z = np.cos(i) * np.cos(r) + np.sin(i) * np.sin(r) * np.cos(a)
     x = np.cos(i) * np.sin(r) * np.cos(a) - np.sin(i) * np.cos(r)
     out = np.degrees(np.arccos(z)), np.degrees(np.arctan2(np.sin(r) * np.sin(a), x)) + beam[1]
-    assert table[z > 0.01] == pytest.approx(brdf_of(out)[z > 0.01], rel=0.03)
+    assert np.abs(table[z > 0.01] / brdf_of(out)[z > 0.01] - 1).max() <= 0.03
     assert not table[z < 0].any()
     assert total == pytest.approx(lobes.hemisphere(brdf_of), abs=0.003)
 
     back = read_brdf_file(tmp_path / "out.bsdf")
     assert (back.channels[0].wavelength_um, len(back.warnings)) == (4, 1)
     theta, phi = back.angles_deg[2:]
-    assert back.brdf[0] == pytest.approx(brdf_of((theta, phi + beam[1])), rel=0.03)
+    assert np.abs(back.brdf[0] / brdf_of((theta, phi + beam[1])) - 1).max() <= 0.03
 
 
 def test_a_title_cannot_add_a_key(altered, tmp_path):

@@ -27,16 +27,21 @@ def film():
     return path
 
 
+@pytest.fixture(scope="session")
+def plate_arrays():
+    path = SAMPLES / "temperature" / "result.nc"
+    return xarray.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+
+
 @pytest.fixture
-def plate():
+def plate(plate_arrays):
     """A temperature job's result, and its arrays as xarray reads them."""
     shutil.copytree(SAMPLES / "temperature", "plate")
-    return xarray.load_dataset("plate/result.nc", engine="h5netcdf", decode_timedelta=False)
+    return plate_arrays.copy(deep=True)
 
 
-@pytest.fixture
-def odd():
-    """A result with text that looks like formulas, and with the types that a campaign has."""
+@pytest.fixture(scope="session")
+def odd_result(tmp_path_factory):
     count = len(FORMULAS)
     variables = {
         "sample": ("row", np.array(FORMULAS, object)),
@@ -47,7 +52,15 @@ def odd():
         "alone": ((), 1.0),
     }
     data = xarray.Dataset(variables, {"region": FORMULAS})
-    Path("odd").mkdir()
-    data.to_netcdf("odd/result.nc", engine="h5netcdf")
-    Path("odd/summary.json").write_text(json.dumps({"format_version": 1}))
-    return data
+    folder = tmp_path_factory.mktemp("odd")
+    data.to_netcdf(folder / "result.nc", engine="h5netcdf")
+    (folder / "summary.json").write_text(json.dumps({"format_version": 1}))
+    return folder, data
+
+
+@pytest.fixture
+def odd(odd_result):
+    """A result with text that looks like formulas, and with the types that a campaign has."""
+    folder, data = odd_result
+    shutil.copytree(folder, "odd")
+    return data.copy(deep=True)

@@ -101,7 +101,8 @@ def test_a_room_drawn_as_a_solid_can_be_flipped(meshed):
     assert scene.is_inside([1, 1, 1])
 
 
-def test_stl_surfaces_are_named_by_solid_or_by_file(tmp_path):
+def test_stl_surfaces_are_named_by_solid_or_by_file(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "networkx", None)  # slow to load, and trimesh can do without
     trimesh = pytest.importorskip("trimesh")
     text = ""
     for name, corners in sides():

@@ -10,6 +10,8 @@ from scipy.integrate import simpson
 KELVIN = constants.zero_Celsius
 ROOM_C = 22.0
 BLACKBODY_EMISSIVITY = 0.98
+_SIMPSON = simpson(np.eye(61), dx=1 / 60)
+"""The weights of Simpson's rule from 0 to 1."""
 
 
 @dataclass
@@ -57,10 +59,10 @@ class Camera:
         return 1 + self.hump * np.sin(np.pi * across)
 
     def _photons(self, temperature_k):
-        wavelength_um = np.linspace(*self.band_um, 61)
+        wavelength_um = np.linspace(*self.band_um, len(_SIMPSON))
         quantum = constants.h * constants.c / (wavelength_um * 1e-6 * constants.k)
         flux = 1 / (wavelength_um**4 * np.expm1(quantum / np.asarray(temperature_k)[..., None]))
-        return simpson(self.efficiency(wavelength_um) * flux, x=wavelength_um)
+        return flux @ (self.efficiency(wavelength_um) * _SIMPSON * np.ptp(self.band_um))
 
     @cached_property
     def _scale(self):

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+import h5py
 import numpy as np
-import xarray
 from distributed import LocalCluster
 
 JOB = "kind: temperature\nframes: {file: frame-*.npy, unit: K}\n"
@@ -23,8 +23,8 @@ def write_frame(path, kelvin):
 
 
 def kelvin_in(folder):
-    with xarray.open_dataset(Path(folder, "result.nc")) as data:
-        return data["temperature"].mean(["y", "x"]).values.tolist()
+    with h5py.File(Path(folder, "result.nc")) as file:
+        return file["temperature"][...].mean(axis=(1, 2)).tolist()
 
 
 def names_in(folder):

@@ -1,13 +1,11 @@
 """The plan's form, built without a browser. The answers come from reading the same files."""
 
 import pytest
-from nicegui import Client, ui
 
 from acquisition.campaigns.plan import CampaignPlan
 from acquisition.sequences.kinds import CAMPAIGN, PLANS, plan_model
 from processing.errors import InputError
 from processing.text.document import Document, read_document
-from thermoptic.console.form import PlanForm
 from thermoptic.starter import FILES
 
 FOLDER = FILES / "plans"
@@ -15,12 +13,16 @@ FOLDER = FILES / "plans"
 
 @pytest.fixture(autouse=True)
 def client():
+    from nicegui import Client, ui  # here, or every worker would load it while collecting
+
     with Client(ui.page("/")) as client:
         yield client
     client.delete()
 
 
 def form_of(given):
+    from thermoptic.console.form import PlanForm
+
     return PlanForm(given["plan"], given, {}, lambda: None)
 
 
@@ -49,6 +51,8 @@ def test_an_untouched_form_gives_the_file_s_plan(path):
 
 @pytest.mark.parametrize("kind", [*PLANS, CAMPAIGN])
 def test_every_key_has_a_field_and_its_description(client, kind):
+    from nicegui import ui
+
     assert form_of({"plan": kind}).keys() == {"plan": kind}
     texts = [it.text for it in client.elements.values() if isinstance(it, ui.label)]
     for name, key in model_of(kind).model_fields.items():
