@@ -165,7 +165,7 @@ def _scene_columns(model: RateModel, shape: Array, points: Points) -> Array:
     terms = model.terms(np.append(points.temperature_k, points.ambient_k), shape)
     emitted, reflected = terms[:-1], terms[-1]
     sent = points.emissivity * emitted + (1 - points.emissivity) * reflected
-    return points.integration_time_us[:, None] * sent
+    return np.asarray(points.integration_time_us[:, None] * sent)
 
 
 def _fixed_columns(points: Points, housing: Housing | None) -> dict[str, Array]:
