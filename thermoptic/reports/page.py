@@ -3,6 +3,7 @@
 import base64
 import json
 import math
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -46,6 +47,8 @@ def _render(summary: Summary, data: "Dataset") -> str:
     environment.filters["data_url"] = _data_url
     environment.filters["cards_per_row"] = _cards_per_row
     environment.filters["heading_parts"] = _heading_parts
+    # Messages put keys in backticks, for the terminal.
+    environment.filters["quoted_parts"] = re.compile("`([^`]+)`").split
     return environment.get_template("report.html.jinja").render(
         summary=summary,
         content=describe(summary, data),

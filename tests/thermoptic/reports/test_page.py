@@ -10,9 +10,11 @@ from PIL import Image
 
 from processing import InputError
 from processing.jobs.kinds import KINDS as JOB_KINDS
+from processing.results.reader import read_result
 from tests.thermoptic.reports import results
 from thermoptic.reports import write_report
 from thermoptic.reports.kinds import KINDS
+from thermoptic.reports.page import _render
 
 TITLE = '<script>alert("x")</script> & {{ 7*7 }}'
 NAMES = ["$\\frac{1$ <b>", "_weld", "試料 🔥", "no", "1e3"]
@@ -40,6 +42,14 @@ def test_every_kind_of_job_has_a_report():
 def test_the_users_text_stays_text(page):
     assert all(text in page.text for text in (TITLE, *NAMES))
     assert "script" not in {tag for tag, _ in page.tags}
+
+
+def test_a_key_in_a_warning_is_set_as_code_and_stays_text(folder, monkeypatch):
+    monkeypatch.setattr("thermoptic.reports.page._data_url", lambda _: "")
+    result = read_result(folder)
+    with result.open_dataset() as data:
+        html = _render({**result.summary, "warnings": ["Give `<b>`, not `."]}, data)
+    assert '"warning">Give <code>&lt;b&gt;</code>, not `.</p>' in html
 
 
 def test_the_page_needs_no_other_file_and_no_network(page):
