@@ -11,7 +11,11 @@ import xxhash
 from numpy.typing import NDArray
 
 # Not the whole of fastmath, which assumes that there is no NaN.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract"},
+    "no_cfunc_wrapper": True,
+}
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -44,7 +48,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """A part of a kernel, which costs no call and which Python cannot call."""
-    hidden: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    hidden: dict[str, Any] = {"no_cpython_wrapper": True}
     part: Callable[..., Any] = numba.njit(forceinline=True, **hidden, **_OPTIONS)(function)
     return part
 

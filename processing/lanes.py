@@ -42,13 +42,13 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 class _Lanes(types.Type):
     def __init__(self, dtype: Any, element: Any) -> None:
         self.dtype, self.vector = dtype, ir.VectorType(element, LANES)
-        super().__init__(f"lanes({dtype})")  # type: ignore[no-untyped-call]
+        super().__init__(f"lanes({dtype})")
 
 
 @register_model(_Lanes)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: _Lanes) -> None:
-        super().__init__(manager, lanes, lanes.vector)
+        super().__init__(manager, lanes, lanes.vector)  # type: ignore[no-untyped-call]
 
 
 _SINGLE = _Lanes(types.float32, ir.FloatType())

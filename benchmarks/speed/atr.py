@@ -73,9 +73,9 @@ def plain(film: Film) -> np.ndarray:
 
 
 def bare_write(out: Path) -> None:
-    """As many bytes as the result has: two floats and the flags of each pixel."""
+    """As many bytes as the result has: two floats for each pixel. Its flags take next to none."""
     out.mkdir()
-    frame = np.random.default_rng(0).bytes(10 * IMAGE_SHAPE[0] * IMAGE_SHAPE[1])
+    frame = np.random.default_rng(0).bytes(8 * IMAGE_SHAPE[0] * IMAGE_SHAPE[1])
     with (out / "bytes").open("wb") as file:
         for _ in range(FRAMES):
             file.write(frame)

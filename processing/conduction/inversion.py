@@ -1,12 +1,12 @@
 """From the modes of a plate's temperature to those of its flux, a band at a time."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing import cores
 from processing.arrays import Array
 from processing.conduction.artefacts import damped, patterned
 from processing.conduction.modes import Band, ModalFilm, bands, workers
@@ -109,7 +109,7 @@ def invert(
         return replace(found, flux_rms=_rms(band_flux), explained_k=_rms(rise - residual))
 
     every, fits = bands(film.image_shape, film.pixel_m), []
-    threads = 1 if workers(flux) == 1 else min(os.cpu_count() or 1, _MOST_THREADS)
+    threads = 1 if workers(flux) == 1 else cores.threads(_MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
         for done in (map if threads == 1 else pool.map)(fit, every):
             fits.append(done)

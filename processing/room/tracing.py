@@ -1,6 +1,5 @@
 """Follows rays backwards through a room, to the surfaces whose emission they carry."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from processing.arrays import Array
+from processing.cores import threads
 from processing.planck import STEFAN_BOLTZMANN
 from processing.room.box import Box
 from processing.room.geometry import Indices
@@ -84,7 +84,7 @@ def trace(
         return own, *parts
 
     starts = range(0, total, step)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(threads(_MOST_THREADS)) as pool:
         each = pool.map if len(starts) > 1 else map
         # A few at a time, so that Ctrl-C need not wait for them all.
         for at in range(0, len(starts), _BATCHES_AT_ONCE):

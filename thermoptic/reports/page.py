@@ -4,6 +4,7 @@ import base64
 import json
 import math
 import re
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,7 +35,8 @@ def write_report(folder: Path) -> Path:
     return path
 
 
-def _render(summary: Summary, data: "Dataset") -> str:
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "templates"),
         autoescape=True,
@@ -49,7 +51,11 @@ def _render(summary: Summary, data: "Dataset") -> str:
     environment.filters["heading_parts"] = _heading_parts
     # Messages put keys in backticks, for the terminal.
     environment.filters["quoted_parts"] = re.compile("`([^`]+)`").split
-    return environment.get_template("report.html.jinja").render(
+    return environment.get_template("report.html.jinja")
+
+
+def _render(summary: Summary, data: "Dataset") -> str:
+    return _template().render(
         summary=summary,
         content=describe(summary, data),
         flags=flag_table(summary, data) if "flags" in summary else None,

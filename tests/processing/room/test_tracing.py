@@ -88,7 +88,7 @@ def test_neither_threads_nor_batches_change_the_result(monkeypatch):
     scene = room(surface(20, 0.5), ceiling=surface(60, 0.5))
     arguments = scene, SPOT, any_directions(700), 50, 3
     first = trace(*arguments).exitance_w_m2
-    monkeypatch.setattr(tracing.os, "cpu_count", lambda: 1)
+    monkeypatch.setattr(tracing, "_MOST_THREADS", 1)
     assert np.array_equal(trace(*arguments).exitance_w_m2, first)
     monkeypatch.setattr(tracing, "BATCH", 777)
     assert trace(*arguments).exitance_w_m2 == pytest.approx(first, rel=1e-12)
