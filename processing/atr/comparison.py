@@ -12,7 +12,7 @@ from processing.atr.faults import frame_counts, report_faults
 from processing.atr.reflectometry import IMPOSSIBLE_SIGMAS, Chopped, reflectance
 from processing.calibration.calibration import Calibration, Conversion
 from processing.counts.average import Average
-from processing.counts.bad_pixels import unlike_neighbours
+from processing.counts.bad_pixels import too_hot, unlike_neighbours
 from processing.counts.linear_range import choose_linear_range, range_flags
 from processing.counts.noise import UNKNOWN_NOISE, NoiseModel, fit_noise, flickering
 from processing.errors import InputError
@@ -147,6 +147,8 @@ def make_reference(
     swing = mirror.opened.mean - mirror.closed.mean
     bad = unlike_neighbours(swing, swing_u)
     bad |= np.any([flickering(each, noise) for each in averages], axis=0)
+    level_dl = np.max([each.mean for each in averages], axis=0)
+    bad |= too_hot(mirror.closed.mean, level_dl, linear_range[1])
     if calibration is not None:
         bad |= calibration.bad_pixels(bad.shape)
     lit = swing > _LIT_SIGMAS * np.nan_to_num(swing_u)

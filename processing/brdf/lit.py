@@ -11,7 +11,7 @@ from processing.arrays import Array, Flags, Mask
 from processing.calibration.calibration import Calibration
 from processing.calibration.points import SAME_TIME
 from processing.counts.average import Average, AveragesAhead, average
-from processing.counts.bad_pixels import unresponsive
+from processing.counts.bad_pixels import too_hot, unresponsive
 from processing.counts.linear_range import choose_linear_range, range_flags
 from processing.counts.noise import UNKNOWN_NOISE, fit_noise, flickering
 from processing.errors import InputError
@@ -139,6 +139,7 @@ class SignalReader:
         flags = range_flags(lit.mean, self._linear_range_dl)
         flags |= range_flags(dark.mean, self._linear_range_dl)
         bad = flickering(lit, noise) | flickering(dark, noise) | _hot(dark, high)
+        bad |= too_hot(dark.mean, lit.mean, high)
         dl_per_rate = lit_recording.require_integration_time() * spec.transmission
         dark_variance = noise.variance_of(dark)
         variance = noise.variance_of(lit) + dark_variance

@@ -4,11 +4,13 @@ import numpy as np
 from scipy import ndimage
 
 from processing.arrays import Array, Frames, Mask
-from processing.counts.neighbours import AROUND, neighbours_above
+from processing.counts.neighbours import AROUND, median_nearby, neighbours_above
 
 _WORST_GAIN_ERROR = 0.25
 _SIGMAS = 6.0
 _FALSE_ALARM = 1e-8
+_LEAST_HOT_SHARE = 0.15
+"""Of the linear range's top. Sound pixels' offsets spread far less."""
 
 
 def unlike_neighbours(signal: Array, signal_u: Array) -> Mask:
@@ -28,6 +30,19 @@ def unresponsive(signal: Array, signal_u: Array) -> Mask:
     lit = np.maximum(2 * _SIGMAS * signal_u, known / _WORST_GAIN_ERROR)
     # Six of the eight neighbours must be lit, so that the edge of a bright patch does not count.
     return np.asarray(neighbours_above(known, lit) >= 6)
+
+
+def too_hot(dark_dl: Array, level_dl: Array, highest_dl: float) -> Mask:
+    """Pixels that are above the linear range only because they start far above their neighbours.
+
+    They respond to light as others do, so only a smooth, unlit image (`dark_dl`) tells them.
+    """
+    above = level_dl > highest_dl
+    if not above.any():
+        return above
+    excess_dl = dark_dl - median_nearby(np.nan_to_num(dark_dl))
+    is_raised = excess_dl > _LEAST_HOT_SHARE * highest_dl
+    return np.asarray(above & is_raised & (level_dl - excess_dl <= highest_dl))
 
 
 def frozen(frames: Frames) -> Mask:

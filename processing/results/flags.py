@@ -4,7 +4,9 @@ from enum import IntFlag
 
 import numpy as np
 
-from processing.arrays import Array, Flags, Mask
+from processing.arrays import Array, Flags, Indices, Mask
+
+_MOST_NAMED = 6
 
 
 class Flag(IntFlag):
@@ -45,11 +47,23 @@ WARNINGS = {
     Flag.BELOW_LINEAR_RANGE: "are below the linear range. They are kept, but may be biased.",
     Flag.OUTSIDE_CALIBRATION: "lie outside the calibrated temperatures. They are extrapolated.",
     Flag.LOW_EMISSIVITY: "have an emissivity too low to give a temperature.",
-    Flag.NEAR_END_OF_RECORD: "are in frames at an end of the record, or beside a break in it. "
-    "That is expected: they have neighbours on one side only, so they are kept but less sure.",
     Flag.CHOPPER_FAULT: "are in frames that the blade cut, or out of lock with it, and are blank.",
     Flag.UNDETERMINED: "cannot be fixed by these frames, and are blank.",
 }
+
+
+def near_end_warning(frames: Indices) -> str:
+    """For a film: names the frames, which rise, in stretches."""
+    stretches = np.split(frames, np.flatnonzero(np.diff(frames) > 1) + 1)
+    names = [f"{each[0]} to {each[-1]}" if len(each) > 1 else f"{each[0]}" for each in stretches]
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED:] = [f"{sum(map(len, stretches[_MOST_NAMED:])):,} more"]
+    listed = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    return (
+        f"As is expected at an end of a film or beside a break in it, the values of "
+        f"frame{'s' * (len(frames) > 1)} {listed} (from 0) are less sure than the rest. They are "
+        "kept, and flagged near_end_of_record."
+    )
 
 
 def flag_where(condition: Mask, flag: Flag) -> Flags:

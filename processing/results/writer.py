@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from processing.arrays import Flags
 from processing.results.flag_store import FlagStore
-from processing.results.flags import WARNINGS, Flag, flagged
+from processing.results.flags import WARNINGS, Flag, flagged, near_end_warning
 from processing.results.glossary import meaning
 from processing.results.netcdf import NetcdfFile
 from processing.results.shielded import ShieldedFile
@@ -39,6 +39,7 @@ class ResultWriter:
         self._values = 0
         self._windows: dict[str, tuple[slice, slice]] = {}
         self._saturated_in: Counter[str] = Counter()
+        self._near_an_end: set[int] = set()
 
     def close(self) -> None:
         """Raises the disk's failure, if there was one, in place of any that followed from it."""
@@ -93,6 +94,10 @@ class ResultWriter:
         self._disk.check()
         self._flag_counts += counts
         self._values += flags.size
+        if counts[Flag.NEAR_END_OF_RECORD]:
+            first = place if isinstance(place, int) else place.start or 0
+            near = flagged(flags, Flag.NEAR_END_OF_RECORD).any(axis=(-2, -1))
+            self._near_an_end.update((first + np.flatnonzero(near)).tolist())
         if counts[Flag.ABOVE_LINEAR_RANGE]:
             for name, window in self._windows.items():
                 saturated = flagged(flags[..., *window], Flag.ABOVE_LINEAR_RANGE)
@@ -100,7 +105,7 @@ class ResultWriter:
 
     def flag_warnings(self) -> list[str]:
         """A sentence for each flag that was set and that the user should know of."""
-        return [
+        warnings = [
             f"{count:,} of {self._values:,} values ({_percent(count / self._values)}) {text}"
             for flag, text in WARNINGS.items()
             if (count := self._flag_counts[flag])
@@ -109,6 +114,9 @@ class ResultWriter:
             for name, count in self._saturated_in.items()
             if count
         ]
+        if self._near_an_end:
+            warnings.append(near_end_warning(np.array(sorted(self._near_an_end))))
+        return warnings
 
     def write_summary(self, heading: Mapping[str, Any], ending: Mapping[str, Any]) -> None:
         counts = {flag.meaning: self._flag_counts[flag] for flag in Flag}

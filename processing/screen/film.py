@@ -8,7 +8,7 @@ import numpy as np
 from processing.arrays import Array, Flags, Frames, Mask
 from processing.calibration.calibration import Calibration
 from processing.counts.average import Average, average
-from processing.counts.bad_pixels import unresponsive
+from processing.counts.bad_pixels import too_hot, unresponsive
 from processing.counts.linear_range import range_flags
 from processing.counts.noise import UNKNOWN_NOISE, NoiseModel, fit_noise, flickering
 from processing.recordings.recording import Recording
@@ -48,6 +48,7 @@ class Film:
         mean_u = np.sqrt(noise.variance(mean_dl) / len(glanced_dl) + noise.variance_of(dark))
         bad = bad | np.isnan(dark.mean) | flickering(dark, noise) | stuck_pixels(lit, high)
         bad |= unresponsive(mean_dl - dark.mean, mean_u) & np.isfinite(mean_dl)
+        bad |= too_hot(dark.mean, np.fmax.reduce(glanced_dl), high)
         gain: Array = np.asarray(1.0)
         if calibration is not None and calibration.maps is not None:
             gain, bad = calibration.maps.gain, bad | calibration.maps.bad
