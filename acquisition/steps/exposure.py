@@ -32,6 +32,8 @@ class Exposure:
     peak_dl: float
     ideal_us: float
     """The time that would reach the target, if any were allowed."""
+    is_tight: bool = False
+    """Nearer the range's end than the target, so that a few pixels may pass it."""
 
 
 def search_exposure(
@@ -45,7 +47,7 @@ def search_exposure(
     first_dl = measure(shortest)
     if first_dl > high:
         return None
-    best = Exposure(shortest, first_dl, shortest)
+    best = Exposure(shortest, first_dl, shortest, is_tight=first_dl > (target + high) / 2)
     if first_dl >= target or longest <= shortest:
         return best
     time_us, too_long_us = min(8 * shortest, longest), math.inf
@@ -192,7 +194,9 @@ def _with_best_filter(
     while position is not None:
         wheel.select(position)
         found, here = search(), shares[position]
-        if found is None:
+        if found is None or found.is_tight:
+            if found is not None and (best is None or best[1].is_tight):
+                best = position, found
             untried = [other for other in untried if shares[other] < here]
         else:
             best = position, found

@@ -1,8 +1,11 @@
+from types import SimpleNamespace
+
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acquisition.sequences.sweep import EvenSweep
-from acquisition.steps.exposure import search_exposure
+from acquisition.steps.exposure import _with_best_filter, search_exposure
 
 
 @settings(derandomize=True, max_examples=200)
@@ -26,3 +29,24 @@ def test_a_range_gives_exact_decimals_from_end_to_end(start, step, count):
     hundredths = [start + step * n * (1 if count > 0 else -1) for n in range(abs(count) + 1)]
     swept = EvenSweep(start=start / 100, stop=hundredths[-1] / 100, step=step / 100)
     assert list(swept.values()) == [each / 100 for each in hundredths]
+
+
+@pytest.mark.parametrize("first", ["open", "nd1"])
+@pytest.mark.parametrize(
+    ("rate", "chosen"), [(800, "open"), (970, "nd1"), (5000, "nd1"), (9700, "nd1")]
+)
+def test_an_attenuator_is_preferred_to_the_very_end_of_the_range(first, rate, chosen):
+    shares, selected = {"open": 1, "nd1": 0.1}, [first]
+    wheel = SimpleNamespace(
+        settings=SimpleNamespace(positions=shares),
+        position=lambda: selected[-1],
+        select=selected.append,
+    )
+
+    def search():
+        share = shares[selected[-1]]
+        return search_exposure(lambda us: 2200 + share * rate * us, (10, 8000), 10_000, 12_000)
+
+    assert _with_best_filter(wheel, search, 10).peak_dl <= 12_000
+    # One that is in already stays, unless there is room to spare without it.
+    assert selected[-1] == ("nd1" if first == "nd1" else chosen)
