@@ -9,4 +9,3 @@ hottest_c: 45
 quiet_s: 0.3
 heat_s: 1
 cool_s: 1.5
-regularisation: {resolution_mm: 4}

@@ -1,8 +1,8 @@
 """Tells the bands that hold the camera's or the paint's pattern from those that hold heat.
 
 A pixel's gain error grows with the rise, so it passes for a signal. It is as strong in fine bands
-as in coarse ones, but a thick plate damps a wavenumber κ by about exp(−κ L). Taken for heat, it
-would be blown up by as much.
+as in coarse ones, but a thick plate damps a wavenumber κ by about exp(−κ L), and a thin one by κ².
+Taken for heat, it would be blown up by as much.
 """
 
 import numpy as np

@@ -102,8 +102,6 @@ def invert(
         flux[:, band.modes], film.rise_k[:, band.modes] = band_flux.T, residual.T
         variances = noise_k**2 * inverse.variance(sums, start_share)
         found = BandFit(band, noise_k, penalty, inverse.passed, spectrum, *variances)
-        if response.face != "rear":
-            return found
         if damped(band.middle * response.slab.thickness_m):
             measured[band.middle] = rise  # to be put back if the band is dropped
         return replace(found, flux_rms=_rms(band_flux), explained_k=_rms(rise - residual))
@@ -114,14 +112,11 @@ def invert(
         for done in (map if threads == 1 else pool.map)(fit, every):
             fits.append(done)
             advance(len(fits), len(every))
-    if response.face == "rear":
-        figures = np.array([(each.band.middle, each.flux_rms, each.explained_k) for each in fits]).T
-        for index in np.flatnonzero(
-            patterned(figures[0] * response.slab.thickness_m, *figures[1:])
-        ):
-            band, noise_k = fits[index].band, fits[index].noise_k
-            flux[:, band.modes], film.rise_k[:, band.modes] = 0, measured[band.middle].T
-            fits[index] = BandFit(band, noise_k, is_pattern=True)
+    figures = np.array([(each.band.middle, each.flux_rms, each.explained_k) for each in fits]).T
+    for index in np.flatnonzero(patterned(figures[0] * response.slab.thickness_m, *figures[1:])):
+        band, noise_k = fits[index].band, fits[index].noise_k
+        flux[:, band.modes], film.rise_k[:, band.modes] = 0, measured[band.middle].T
+        fits[index] = BandFit(band, noise_k, is_pattern=True)
     return Inversion(flux, film.rise_k, fits, uniform[0])
 
 

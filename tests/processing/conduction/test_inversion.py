@@ -69,3 +69,13 @@ def test_uneven_gains_are_not_taken_for_detail_that_the_plate_damped(tmp_path, p
     assert rms(uneven["flux"] - flux) < rms(even["flux"] - flux) + 0.3 * rms(flux)
     assert "pattern" in uneven.notes
     assert "pattern" not in even.notes
+
+
+def test_uneven_gains_of_small_pixels_are_not_taken_for_a_thin_plates_flux(tmp_path):
+    plate = HeatedPlate(ALUMINIUM, 1.0, pixel_mm=0.25)
+    flux = source("smooth", (80, 40, 48), 1e5)
+    rise_k = plate.rise_k(flux) * np.random.default_rng(0).normal(1, 0.005, flux.shape[1:])
+    job = plate.job(tmp_path, rise_k, 0.02, conductivity_w_mk=ALUMINIUM["conductivity_w_mk"])
+    result = process(tmp_path, job)
+    assert rms(result["flux"] - flux) < 0.2 * rms(flux)
+    assert "pattern" in result.notes
