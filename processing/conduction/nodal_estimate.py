@@ -17,6 +17,9 @@ _BLURS = (1.3, 1.8, 2.5, 3.5)
 _CLEAR_LAPLACIAN = 40.0
 """The blur grows until the Laplacian's higher values are this many times its noise."""
 _FEWEST_NODES = 6
+BIAS = 0.003
+"""The method's own relative error in the diffusivity, as a standard uncertainty. On simulated
+plates it reads low by 0.1 to 0.4 % even where the noise is faint."""
 _DRAWS = 32
 _DOUBTS = (0.6, 0.3, 0.15, 0.07, 0.03)
 """How far off the diffusivity is allowed to be, in each round of the search for sources."""
@@ -37,6 +40,8 @@ class NodalEstimate:
     loss_rate_hz: float
     """h / (ρ c L)."""
     loss_rate_u_hz: float
+    loss_rate_bias_hz: float
+    """What an error of `BIAS` in the diffusivity does to it."""
     varies: bool
     map_m2_s: Array
     """NaN where too little heat flowed to tell."""
@@ -99,11 +104,14 @@ def estimate_nodal(
     widening = max(misfit, 1.0)
     significance = nodal_fit.significance(terms, noise[0], fit.coefficients, _DOUBTS[-2])
     correlation, index = correlations(terms)
+    off, held = even.unknowns * [1, 1 + BIAS], given | [False, True]
+    biased = nodal_fit.regress(terms, noise[0], even.free, plain, off, held)
     return NodalEstimate(
         diffusivity_m2_s=float(value * unit_m2_s),
         diffusivity_u_m2_s=widening * value_u * unit_m2_s,
         loss_rate_hz=float(fit.unknowns[0] / interval_s),
         loss_rate_u_hz=widening * _rms(errors[:, 0]) / interval_s,
+        loss_rate_bias_hz=abs(float(biased.unknowns[0] - even.unknowns[0])) / interval_s,
         varies=varies,
         map_m2_s=np.where(is_known, mapped * unit_m2_s, np.nan),
         map_u_m2_s=np.where(is_known, widening * _spread(map_errors) * unit_m2_s, np.nan),

@@ -6,7 +6,7 @@ from processing.arrays import Array
 from processing.conduction.film import PlateFilm
 from processing.conduction.found import store_properties
 from processing.conduction.keys import HeatJob
-from processing.conduction.nodal_estimate import NodalEstimate, estimate_nodal
+from processing.conduction.nodal_estimate import BIAS, NodalEstimate, estimate_nodal
 from processing.errors import InputError
 from processing.jobs.work import Work
 from processing.results.writer import IMAGE, ResultWriter
@@ -67,7 +67,8 @@ def _properties(
     plate, capacity = job.plate, job.plate.capacity_j_m3k
     value, value_u = estimate.diffusivity_m2_s, estimate.diffusivity_u_m2_s
     if plate.conductivity_w_mk == "estimate":
-        powers: Terms = {"pixel_size": 2}
+        powers: Terms = {"pixel_size": 2, "method": 1}
+        shares = {**shares, "method": BIAS}
         diffusivity = Measured.of(value, value_u, shares, powers)
         conductivity = Measured.of(
             value * capacity, value_u * capacity, shares, {**powers, **_CAPACITY}
@@ -81,6 +82,7 @@ def _properties(
         per_rate = capacity * plate.thickness_mm / 1000
         rate, rate_u = estimate.loss_rate_hz * per_rate, estimate.loss_rate_u_hz * per_rate
         losses = Measured.of(rate, rate_u, shares, {"thickness": 1, **_CAPACITY})
+        losses = Measured(rate, {**losses.terms, "method": estimate.loss_rate_bias_hz * per_rate})
     else:
         terms: Terms = {"noise": 0.0, "heat_transfer": plate.heat_transfer_u_w_m2k}
         losses = Measured(plate.heat_transfer_w_m2k, terms)

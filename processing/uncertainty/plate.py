@@ -22,6 +22,7 @@ PlateTerm = Literal[
     "pixel_size",
     "power_meter",
     "blur",
+    "method",
 ]
 LABELS: dict[PlateTerm, str] = {
     "noise": "Noise",
@@ -34,6 +35,7 @@ LABELS: dict[PlateTerm, str] = {
     "pixel_size": "Pixel's size",
     "power_meter": "Power meter",
     "blur": "Blur across the region's outline",
+    "method": "Nodal method's bias",
 }
 Terms = Mapping[PlateTerm, float]
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.processing.synthetic.jobs import process, refusal, rms
+from tests.processing.synthetic.plates import STEEL, HeatedPlate, source
 from tests.processing.synthetic.sheets import Sheet
 
 SHEET = Sheet()
@@ -24,6 +25,15 @@ def test_an_even_plates_figures_come_back(even):
     assert summary["energy_j"] == pytest.approx(SHEET.power_w.sum() / 50, rel=0.02)
     assert not summary["nodal"]["varies"]
     assert rms(even["flux"] - SHEET.flux_w_m2) < 0.3 * rms(SHEET.flux_w_m2)
+
+
+def test_the_totals_cover_the_methods_bias_where_noise_is_faint(tmp_path):
+    plate = HeatedPlate(STEEL, 0.3, 12.0, pixel_mm=0.9)
+    job = plate.job(tmp_path, plate.rise_k(source("chopped", (150, 36, 44), 6e4)), 0.02)
+    summary = process(tmp_path, job | {"method": "nodal"}).summary
+    error = abs(summary["diffusivity_m2_s"] - plate.diffusivity_m2_s)
+    assert 3 * summary["diffusivity_u_m2_s"] < error < 2 * summary["diffusivity_u_total_m2_s"]
+    assert abs(summary["heat_transfer_w_m2k"] - 12) < 2 * summary["heat_transfer_u_total_w_m2k"]
 
 
 def test_the_source_is_found_where_and_when_it_is_on(even):
