@@ -7,6 +7,7 @@ import numpy as np
 
 from processing.brdf.fitting import fit_brdf
 from processing.brdf.paraboloid import Paraboloid, Rim, pixel_directions
+from processing.results.keys import uncertainty_key
 from tests.processing.synthetic import lobes, odd_lobes
 
 DRAWS = 100
@@ -36,7 +37,8 @@ def ground_metal(rng):
         ["ggx"], lambda out: lobes.ggx(beam, out, **truth, axis_deg=axis_deg), beam, rng
     )
     worst = max(abs(entry[key] / truth[key] - 1) for key in truth)
-    covered = np.mean([abs(entry[key] - truth[key]) < 2 * entry[f"{key}_u"] for key in truth])
+    errors = [abs(entry[key] - truth[key]) / entry[uncertainty_key(key)] for key in truth]
+    covered = np.mean(np.array(errors) < 2)
     return worst, covered, error, entry["emissivity_u"]
 
 

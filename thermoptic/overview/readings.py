@@ -212,7 +212,7 @@ def _fit(entry: Summary, is_absolute: bool) -> Iterator[tuple[str, float, float,
         names |= {key: f"extrapolated_{key}" for key in ("hemispherical_reflectance", "emissivity")}
     for key, name in names.items():
         unit = _FIT_UNITS.get(key, "1") if is_absolute or key == "axis_deg" else "1"
-        yield name, _number(entry[key]), _number(entry.get(f"{key}_u")), unit
+        yield name, _number(entry[key]), _number(entry.get(uncertainty_key(key))), unit
 
 
 KINDS: dict[str, Callable[[Result], Iterator[Reading]]] = {

@@ -18,6 +18,7 @@ from thermoptic.reports.figures.sheet import INK, SERIES, add_legend, name_panel
 from thermoptic.reports.rounding import decimals, measured, setting, significant
 from thermoptic.reports.variables import values
 
+_USELESS_U = 100
 NAMES = {"lambert": "Lambert", "phong": "Phong", "abc": "ABC", "ggx": "GGX"}
 _SYMBOLS = {
     "reflectance": "ρ",
@@ -196,10 +197,17 @@ def _measured(entry: Summary, key: str) -> str:
     return measured(entry[key], entry[uncertainty_key(key)])
 
 
+def _is_undetermined(entry: Summary, key: str) -> bool:
+    """As the width of a lobe that has no height. A value that is merely near zero is not."""
+    return (entry[uncertainty_key(key)] or 0) > _USELESS_U * max(abs(entry[key] or 0), 1)
+
+
 def parameters_text(entry: Summary) -> str:
     units = {"a_per_sr": " sr⁻¹", "axis_deg": "°"}
     return ", ".join(
-        f"{_SYMBOLS[key]} = {_measured(entry, key)}{units.get(key, '')}"
+        f"{_SYMBOLS[key]} undetermined"
+        if _is_undetermined(entry, key)
+        else f"{_SYMBOLS[key]} = {_measured(entry, key)}{units.get(key, '')}"
         for key in parameter_names(entry["model"])
         if entry[key] or entry[uncertainty_key(key)]  # both are 0 if it was left out
     )
