@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.arrays import Array, Mask
+from processing.arrays import Array, Frames, Mask
 from processing.counts.average import always_known
 from processing.recordings.recording import Recording
 from processing.robust import SIGMAS_PER_MAD
@@ -51,13 +51,25 @@ def _levels(recording: Recording, watched: Mask) -> tuple[Levels, Array]:
     # Whole numbers add several times faster, and no column of 16-bit counts overflows these.
     is_narrow = recording.dtype == np.uint16 and recording.image_shape[0] <= 2**16
     for place, block in recording.blocks():
-        values = block if watched.all() else np.where(watched, block, 0)
-        peak = np.maximum(peak, values.max(axis=0))
-        columns = values.sum(axis=1, dtype=np.uint32 if is_narrow else float)
+        if is_narrow and recording.is_long:
+            columns = _compiled_columns(block, watched, peak)
+        else:
+            values = block if watched.all() else np.where(watched, block, 0)
+            np.maximum(peak, values.max(axis=0), out=peak)
+            columns = values.sum(axis=1, dtype=np.uint32 if is_narrow else float)
         sums[:, place] = [columns[:, start::2].sum(axis=1, dtype=float) for start in (0, 1)]
     sums *= recording.scale / watched.sum()
     levels = Levels(sums.sum(axis=0), _noise_dl(sums), _numbers(recording))
     return levels, np.multiply(peak, recording.scale, dtype=float)
+
+
+def _compiled_columns(block: Frames, watched: Mask, peak: Frames) -> Frames:
+    from processing.atr.levels_kernel import sum_columns
+    from processing.compiled import usual
+
+    columns = np.zeros((len(block), block.shape[2]), np.uint32)
+    sum_columns(usual(block), usual(watched), columns, peak)
+    return columns
 
 
 def _noise_dl(halves: Array) -> float:
