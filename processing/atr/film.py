@@ -15,6 +15,7 @@ from processing.atr.reflectometry import IMPOSSIBLE_SIGMAS, LOWEST_EMISSIVITY
 from processing.atr.static import Radiometry
 from processing.atr.stencils import stencils
 from processing.calibration.calibration import Conversion
+from processing.compiled import usual
 from processing.cores import threads
 from processing.jobs.regions import Region
 from processing.lanes import LANES, aligned
@@ -98,11 +99,8 @@ class Film:
         first = min(place.start, int(stencil.frames.min()))
         frames = self.recording.read(first, max(place.stop, int(stencil.frames.max()) + 1))
         with np.errstate(over="ignore"):  # a file may mark no value by the largest number
-            # Each type, and each kind of array, would be compiled anew.
-            kind = np.uint16 if frames.dtype == np.uint16 else np.float32
-            frames = _widened(np.require(frames, kind, ["C", "A", "E"]), 0)
-        frames = frames.view()
-        frames.flags.writeable = False
+            kind = np.uint16 if frames.dtype == np.uint16 else np.float32  # each is compiled anew
+            frames = _widened(usual(frames.astype(kind, copy=False)), 0)
         saturated = self.saturated[place]
         flags: Flags = flag_where(~stencil.usable & ~saturated, Flag.CHOPPER_FAULT)
         flags |= flag_where(saturated, Flag.ABOVE_LINEAR_RANGE)

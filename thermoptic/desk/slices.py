@@ -10,13 +10,12 @@ from processing.planck import ZERO_CELSIUS_K
 from processing.results.reader import Result
 from processing.results.writer import IMAGE
 from thermoptic.desk.values import Variable
-from thermoptic.reports.rounding import setting
+from thermoptic.reports.rounding import raised, setting
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
 _SHOWN_UNITS = {"1": "", "um": "µm", "us": "µs", "degree": "°", "s-0.5": "s⁻⁰·⁵"}
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MAIN = ("brdf", "flux", "thermal_inertia", "thickness", "conductivity", "contact_resistance")
 """What a job is run for, where it stores other images before that."""
 
@@ -80,7 +79,7 @@ def _factor(stored: str) -> str:
     if stored in _SHOWN_UNITS:
         return _SHOWN_UNITS[stored]
     symbol = stored.rstrip("-0123456789")
-    return _SHOWN_UNITS.get(symbol, symbol) + stored[len(symbol) :].translate(_RAISED)
+    return _SHOWN_UNITS.get(symbol, symbol) + raised(stored[len(symbol) :])
 
 
 def _positions(coordinate: "DataArray") -> tuple[str, ...]:

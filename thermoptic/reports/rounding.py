@@ -73,7 +73,11 @@ def share(part: int, whole: int) -> str:
 
 
 def power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+    return "10" + raised(str(exponent))
+
+
+def raised(exponent: str) -> str:
+    return exponent.translate(_SUPERSCRIPTS)
 
 
 def _exponent(value: float, digits: int) -> int:
